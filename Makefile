@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+STUBS := build/stubs
+
+.PHONY: demo test lint lock
+
+demo: $(READY)
+	$(BIN)/viperhar demo
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile
+
+# A type checker cannot follow the folder mapping in pyproject.toml, so links show it the installed layout.
+lint: $(READY) $(STUBS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/types/viperhar
+	ln -sf $(addprefix ../../../,viperhar/__init__.py trainer host_tools) build/types/viperhar/
+	$(BIN)/basedpyright --pythonpath $(BIN)/python
+	$(BIN)/basedpyright --pythonpath $(BIN)/python --project firmware
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml.
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		pyproject.toml -o requirements.lock
+
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-deps -r requirements.lock
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+# Kept out of the environment, where they would hide CPython's own standard library from the checker.
+$(STUBS): | $(READY)
+	$(BIN)/pip install --quiet --no-deps --target $@ \
+		micropython-rp2-stubs==1.28.0.post4 micropython-stdlib-stubs==1.28.0.post6

@@ -1,0 +1,36 @@
+"""Runs a model over a file of samples, and reports its time, memory and allocation."""
+
+import gc
+import time
+
+
+def _in_use() -> int:
+    gc.collect()
+    return gc.mem_alloc()
+
+
+def measure(model: str, samples: str) -> None:
+    """Call it before anything else of the package is imported, so that its code counts as RAM in use."""
+    before = _in_use()
+    from ..loop import Loop
+    from ..recogniser import Recogniser
+    from ..report import Report, hello, send
+
+    loop = Loop(Recogniser(model))
+    ram = _in_use() - before
+
+    recogniser = loop.recogniser
+    report = Report(recogniser)
+    hello(recogniser)
+    allocated = 0
+    with open(samples, "rb") as file:
+        while file.readinto(recogniser.hop):
+            gc.disable()
+            start = gc.mem_alloc()
+            line = report.fill(0) if recogniser.step() else None
+            allocated += gc.mem_alloc() - start
+            gc.enable()
+            if line:
+                send("laps", laps=list(recogniser.laps)[1:])
+                time.sleep_ms(2)  # lets the USB interrupts finish outside the next window
+    send("memory", ram=ram, allocated=allocated)

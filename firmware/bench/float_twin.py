@@ -1,0 +1,75 @@
+"""Times the same pipeline and model in floats under the native emitter: what integers are measured against.
+
+The twins are written as a careful programmer would write them: buffers made once, tables for the FFT, support
+vectors shared between classes, and weights of 0 skipped.
+"""
+
+import math
+import time
+
+import micropython
+
+from ..classifiers.kernel import Kernel
+from ..fixed import zeros
+from ..recogniser import Recogniser
+from ..report import send
+
+
+def measure(model: str, samples: str, windows: int) -> None:
+    recogniser = Recogniser(model)
+    stages = recogniser.model
+    features = _twin(stages.features).Features(stages.features)
+    classifier = _twin(stages.classifier).Classifier(stages.classifier)
+    scales = words(stages.quantiser.scales)
+    with open(samples, "rb") as file:
+        file.readinto(recogniser.hop)
+        features.condition(recogniser.hop, True)
+        for _ in range(windows):
+            file.readinto(recogniser.hop)
+            start = time.ticks_us()
+            features.condition(recogniser.hop, False)
+            values = features.extract()
+            raw = classifier.classify(_scale(values, scales, stages.quantiser.top))
+            spent = time.ticks_diff(time.ticks_us(), start)
+            send("float", us=spent, raw=raw, features=list(values))
+
+
+def _twin(stage: object):
+    """A stage from `features.paper` or `classifiers.paper` has its twin in `float_paper`, and so on."""
+    return __import__("float_" + type(stage).__module__.split(".")[-1], globals(), None, ("*",), 1)
+
+
+def words(data: memoryview) -> "list[int]":
+    return [data[i] | data[i + 1] << 8 for i in range(0, len(data), 2)]
+
+
+@micropython.native
+def _scale(values: "list[float]", scales: "list[int]", top: int) -> "list[float]":
+    # A gain's levels are rounded down, so the middle of a level is half a step below its float.
+    return [
+        min(max((values[i] - scales[2 * i]) * scales[2 * i + 1] / 16384 - 0.5, 0.0), top)
+        for i in range(len(values))
+    ]
+
+
+class FloatKernel:
+    """The support vectors stay bytes: as floats, the paper's model would not fit an RP2040."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        self.kernel = kernel
+        self.values = zeros("f", kernel.count)
+
+    @micropython.native
+    def evaluate(self, vector: "list[float]"):
+        kernel, values = self.kernel, self.values
+        vectors, stride, exp = kernel.vectors, 4 * kernel.width, math.exp
+        rate = -math.log(2) * kernel.gamma / 65536
+        for i in range(kernel.count):
+            at = (i >> 2) * stride + (i & 3)
+            distance = 0.0
+            for x in vector:
+                difference = x - vectors[at]
+                distance = distance + difference if difference > 0 else distance - difference
+                at += 4
+            values[i] = exp(rate * distance)
+        return values

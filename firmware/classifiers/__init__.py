@@ -1,0 +1,1 @@
+"""Classifiers. Each module named in `model.CLASSIFIERS` has a class `Classifier`."""

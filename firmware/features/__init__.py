@@ -1,0 +1,1 @@
+"""Feature sets. Each module named in `model.FEATURE_SETS` has a class `Features`."""

@@ -1,0 +1,48 @@
+"""Streams recordings from a file through the main loop, with the heap locked."""
+
+import micropython
+
+from .loop import Loop, Source
+from .recogniser import Recogniser
+from .report import hello, send
+
+
+class Replay(Source):
+    """Samples from a file in the layout of `Recogniser.hop`, until `hops` runs out."""
+
+    def __init__(self, path: str) -> None:
+        self._file = open(path, "rb")  # noqa: SIM115
+        self.hops = 0
+
+    def fill(self, hop: ptr16) -> bool:
+        if not self.hops:
+            return False
+        self.hops -= 1
+        micropython.heap_unlock()  # a file system may allocate
+        self._file.readinto(hop)
+        micropython.heap_lock()
+        return True
+
+
+class _TracingLoop(Loop):
+    """Follows each window's line with what the host needs to check it bit for bit."""
+
+    def publish(self, line: bytearray) -> None:
+        Loop.publish(self, line)
+        micropython.heap_unlock()
+        model = self.recogniser.model
+        send("trace", features=list(model.features.values), scores=list(model.classifier.scores))
+        micropython.heap_lock()
+
+
+def replay(model: str, samples: str, recordings: "list[int]") -> None:
+    """`recordings` gives the length of each in hops; they follow each other in the file `samples`."""
+    loop = _TracingLoop(Recogniser(model))
+    source = Replay(samples)
+    hello(loop.recogniser)
+    for source.hops in recordings:
+        micropython.heap_lock()
+        try:
+            loop.run(source)
+        finally:
+            micropython.heap_unlock()

@@ -1,0 +1,1 @@
+"""One module for each subcommand in `cli.COMMANDS`, and what they share."""

@@ -1,0 +1,78 @@
+"""viperhar demo"""
+
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from viperhar.host_tools import replay, targets, terminal
+from viperhar.host_tools.commands.arguments import add_target
+from viperhar.host_tools.terminal import percent
+from viperhar.trainer import modelfile
+from viperhar.trainer.evaluate import evaluate
+from viperhar.trainer.files import check_writable, hapt_path
+from viperhar.trainer.learn.methods import train
+from viperhar.trainer.learn.options import Options
+from viperhar.trainer.readers import sources
+
+_ABOUT = {
+    "hapt": "HAPT: 30 people with a phone at the waist (Reyes-Ortiz et al. 2015)",
+    "watch": "watch: 10 people doing shoulder exercises (Burns et al. 2018). For HAPT, run `viperhar download hapt`",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="the model file (in a new temporary folder)"
+    )
+    add_target(parser, None, "the first that this computer has of unix, rp2040 and host")
+
+
+def run(args: Namespace) -> None:
+    say = terminal.note if args.json else terminal.say
+    output = args.output or Path(tempfile.mkdtemp(prefix="viperhar-"), "demo.vhm")
+    check_writable(output)
+    on = args.on or targets.first_available("unix", "rp2040")
+    if not args.on and on != "unix":
+        say(f"Running on {on}: {targets.why_unavailable('unix')}")
+    data = "hapt" if hapt_path().is_file() else "watch"
+    say(f"Data: {_ABOUT[data]}")
+    found = sources.read(data)
+    test, rest = sources.split(found.recordings, found.test_subjects)
+
+    say(f"Training on {len({recording.subject for recording in rest})} people")
+    modelfile.save(train(rest, Options(progress=terminal.track)).model, output)
+    model = modelfile.load(output)
+
+    subject = found.test_subjects[0]
+    person = sources.split(test, [subject])[0]
+    say(f"Streaming person {subject}, whom the model has never seen, on {on}")
+    width = max(map(len, model.names))
+    if on == "host":
+        for recording in person:
+            for line in replay.lines(model, recording, on):
+                say(terminal.window_text(line, width))
+        traces, mismatches = [model.trace(recording) for recording in person], None
+    else:
+        windows = []
+        for window in replay.firmware_windows(model, person, on):
+            say(terminal.window_text(window.line, width))
+            windows.append(window)
+        traces = replay.as_traces(model, person, windows)
+        mismatches = replay.mismatches(model, person, traces)
+
+    score = evaluate(model, person, traces)
+    everyone = evaluate(model, test, [model.trace(recording) for recording in test])
+    size = output.stat().st_size
+    if args.json:
+        result = {"data": data, "on": on, "model": str(output), "bytes": size, "windows": score.windows}
+        terminal.emit(result | {"accuracy": score.accuracy, "mismatches": mismatches})
+        return
+    terminal.say()
+    rows: dict[str, object] = {
+        f"Accuracy, {who}": f"{percent(s.accuracy)}; smoothed {percent(s.smoothed_accuracy)} ({s.windows:,} windows)"
+        for who, s in (
+            (f"person {subject}", score),
+            (f"all {len(found.test_subjects)} test people", everyone),
+        )
+    }
+    terminal.facts(rows | {"Model": f"{output}, {size:,} bytes", "Host/firmware mismatches": mismatches})

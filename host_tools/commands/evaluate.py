@@ -1,0 +1,87 @@
+"""viperhar evaluate"""
+
+from argparse import ArgumentParser, Namespace
+
+from viperhar.host_tools import replay, terminal
+from viperhar.host_tools.commands.arguments import DATA_HELP, add_model, add_target, names, read_data
+from viperhar.host_tools.terminal import percent
+from viperhar.trainer import modelfile
+from viperhar.trainer.evaluate import Evaluation, evaluate
+from viperhar.trainer.readers.sources import split
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_model(parser)
+    parser.add_argument("data", metavar="DATA", help=DATA_HELP)
+    parser.add_argument(
+        "--subjects",
+        type=names,
+        metavar="2,4",
+        help="the people to score (a data set's usual test people, otherwise everyone; '' for everyone)",
+    )
+    add_target(parser, "host")
+
+
+def run(args: Namespace) -> None:
+    model = modelfile.load(args.model)
+    found = read_data(args.data)
+    subjects = found.test_subjects if args.subjects is None else args.subjects
+    recordings = split(found.recordings, subjects)[0] if subjects else found.recordings
+    if args.on == "host":
+        traces, mismatches = [model.trace(recording) for recording in recordings], 0
+    else:
+        windows = replay.firmware_windows(model, recordings, args.on)
+        total = sum(recording.windows for recording in recordings)
+        traces = replay.as_traces(
+            model, recordings, list(terminal.track(windows, f"Running on {args.on}", total))
+        )
+        mismatches = replay.mismatches(model, recordings, traces)
+    score = evaluate(model, recordings, traces)
+    if score.ignored:
+        terminal.warn([f"not scored, because the model does not know them: {', '.join(score.ignored)}"])
+    if args.json:
+        terminal.emit(_as_json(score) | {"mismatches": mismatches})
+    else:
+        _show(score, None if args.on == "host" else mismatches)
+
+
+def _as_json(score: Evaluation) -> dict[str, object]:
+    return {
+        "windows": score.windows,
+        "accuracy": score.accuracy,
+        "smoothed_accuracy": score.smoothed_accuracy,
+        "median_delay_windows": score.median_delay,
+        "macro_f1": score.macro_f1,
+        "classes": score.classes,
+        "confusion": score.confusion[:, :-1].tolist(),
+        "unknown": score.confusion[:, -1].tolist(),
+        "subjects": score.subjects,
+    }
+
+
+def _show(score: Evaluation, mismatches: int | None) -> None:
+    numbers = [str(c + 1) for c in range(len(score.classes))]
+    rows = [
+        [f"{number} {name}", *counts, percent(recall), percent(precision)]
+        for number, name, counts, recall, precision in zip(
+            numbers, score.classes, score.confusion, score.recall, score.precision, strict=True
+        )
+    ]
+    terminal.console().print(
+        terminal.table(["true \\ answered", *numbers, "unknown", "recall", "precision"], rows)
+    )
+    terminal.say()
+    worst = min(score.subjects, key=score.subjects.__getitem__)
+    delay = "" if score.median_delay is None else f", adding a median delay of {score.median_delay:g} windows"
+    terminal.facts(
+        {
+            "Windows": f"{score.windows:,}",
+            "Accuracy": percent(score.accuracy),
+            "Smoothed": percent(score.smoothed_accuracy) + delay,
+            "Macro F1": percent(score.macro_f1),
+            "Worst person": f"{percent(score.subjects[worst])} ({worst})"
+            if len(score.subjects) > 1
+            else None,
+            "Host/firmware mismatches": mismatches,
+        }
+    )

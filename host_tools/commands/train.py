@@ -1,0 +1,100 @@
+"""viperhar train"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from viperhar.host_tools import terminal
+from viperhar.host_tools.commands.arguments import DATA_HELP, names, read_data
+from viperhar.host_tools.terminal import percent
+from viperhar.trainer import baseline, modelfile
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.evaluate import evaluate
+from viperhar.trainer.files import check_writable
+from viperhar.trainer.learn.dataset import Dataset
+from viperhar.trainer.learn.methods import METHODS, train
+from viperhar.trainer.learn.options import LIMITS, Options
+from viperhar.trainer.readers.sources import split
+
+_NUMBERS = {
+    "folds": "folds of cross-validation",
+    "weight_bits": "bits of a weight, the paper's k",
+    "kernel_bits": "bits of a kernel value, the paper's u",
+    "feature_bits": "bits of a feature, the paper's v",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", nargs="+", metavar="DATA", help=DATA_HELP)
+    add("-o", "--output", required=True, type=Path, metavar="FILE", help="the model file to write")
+    add("--method", choices=METHODS, default=Options.method, help="how to learn (%(default)s)")
+    add("--sensors", choices=("acc", "acc+gyro"), help="what the model may use (all that the data has)")
+    add(
+        "--test-subjects",
+        type=names,
+        metavar="2,4",
+        help="people to keep out of training and score on (a data set's usual test people; '' for nobody)",
+    )
+    add("--max-bytes", type=int, metavar="N", help="the largest model file allowed")
+    add(
+        "--seed",
+        type=int,
+        default=Options.seed,
+        metavar="N",
+        help="the same input and seed give the same bytes",
+    )
+    for name, meaning in _NUMBERS.items():
+        text = "{}: {} to {} (%(default)s)".format(meaning, *LIMITS[name])
+        add(f"--{name.replace('_', '-')}", type=int, default=getattr(Options, name), metavar="N", help=text)
+    add(
+        "--baseline",
+        action="store_true",
+        help="with --method paper, also score the float SVM on the test people",
+    )
+
+
+def run(args: Namespace) -> None:
+    chosen = {name: getattr(args, name) for name in ("method", "sensors", "max_bytes", "seed", *_NUMBERS)}
+    options = Options(**chosen, progress=terminal.track)
+    check_writable(args.output)
+    if any(args.output.resolve() == Path(source).resolve() for source in args.data):
+        raise ViperharError(f"{args.output} is one of the recordings; give the model another name")
+    found = read_data(*args.data)
+    subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
+    test, rest = split(found.recordings, subjects)
+    if not rest:
+        raise ViperharError("nobody is left to train on; name fewer people in --test-subjects")
+    if args.baseline and not (test and args.method == "paper"):
+        raise ViperharError("--baseline needs --method paper and --test-subjects")
+
+    training = train(rest, options)
+    model = training.model
+    modelfile.save(model, args.output)
+    terminal.warn(training.warnings)
+    result = {
+        "model": str(args.output),
+        "bytes": len(modelfile.encode(model)),
+        "classes": model.classes,
+        "windows": training.windows,
+        "settings": training.settings,
+        "cv_accuracy": training.accuracy,
+        "cv_smoothed_accuracy": training.smoothed_accuracy,
+    }
+    rows = {
+        "Wrote": f"{args.output}, {result['bytes']:,} bytes",
+        "Learnt from": f"{training.windows:,} windows of {', '.join(model.classes)}",
+        "Chose": ", ".join(f"{name} {value:g}" for name, value in training.settings.items()),
+        "Cross-validated": f"{percent(training.accuracy)}; smoothed {percent(training.smoothed_accuracy)}",
+    }
+    if any((recording.labels(model.classes) >= 0).any() for recording in test):
+        score = evaluate(model, test, [model.trace(recording) for recording in test])
+        result |= {"test_subjects": subjects, "test_windows": score.windows, "test_accuracy": score.accuracy}
+        rows["Test people"] = (
+            f"{percent(score.accuracy)}; smoothed {percent(score.smoothed_accuracy)} "
+            f"({score.windows:,} windows of {', '.join(subjects)})"
+        )
+        if args.baseline:
+            counts = baseline.confusion(Dataset(rest), test, training.settings, options)
+            result["baseline_accuracy"] = accuracy = float(counts.trace() / counts.sum())
+            rows["Float baseline"] = percent(accuracy)
+    terminal.emit(result) if args.json else terminal.facts(rows)

@@ -1,0 +1,18 @@
+"""Where firmware can run without a board. Each target has `why_unavailable()` and `run(script, files)`."""
+
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+
+
+def run(target: str, script: str, files: Mapping[str, bytes]) -> Iterator[str]:
+    """Yields the lines that `script` prints, run on `target` in a folder with `files` and the firmware."""
+    return import_module(f"{__name__}.{target}").run(script, files)
+
+
+def why_unavailable(target: str) -> str | None:
+    return import_module(f"{__name__}.{target}").why_unavailable()
+
+
+def first_available(*targets: str) -> str:
+    """Falls back on `host`, the integer reference."""
+    return next((target for target in targets if not why_unavailable(target)), "host")

@@ -1,0 +1,91 @@
+"""An emulated Raspberry Pi Pico: real MicroPython on rp2040py, with its USB serial port as two buffers."""
+
+from collections.abc import Callable
+
+from rp2040py.boards import BoardSpec
+from rp2040py.device.base_device import BaseDevice
+from rp2040py.execute_batch import execute_batch
+from rp2040py.memory_map import FLASH_START_ADDRESS
+
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.files import uf2_path
+
+_BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one
+
+
+def why_unavailable() -> str | None:
+    if uf2_path().is_file():
+        return None
+    return f"no MicroPython image at {uf2_path()}; run `viperhar download rp2040` or set VIPERHAR_UF2"
+
+
+class Pico:
+    """Runs only inside `run`, on the caller's thread."""
+
+    def __init__(self) -> None:
+        if reason := why_unavailable():
+            raise ViperharError(reason)
+        try:
+            device = BaseDevice(board=BoardSpec(image=uf2_path()))
+        except ValueError as error:
+            raise self._bad_image() from error
+        self.mcu = device.mcu
+        self.to_board = bytearray()
+        self.from_board = bytearray()
+        self._simulator = device.simulator
+        self._connected = False
+        self._receiving: tuple[int, int] | None = None
+        device.cdc.on_serial_data = self.from_board.extend
+        device.cdc.on_device_connected = self._on_connected
+        self._answer_control = self.mcu.usb_ctrl.on_endpoint_read
+        self.mcu.usb_ctrl.on_endpoint_read = self._on_ready_to_receive
+        self.mcu.core.pc = FLASH_START_ADDRESS
+        self._simulator.stopped = False
+
+    @property
+    def seconds(self) -> float:
+        """Emulated time since power-up."""
+        return self.mcu.clock.nanos / 1e9
+
+    def boot(self) -> None:
+        """Runs until the serial port is up."""
+        if not self.run_until(lambda: self._connected, _BOOT_SECONDS):
+            raise self._bad_image()
+
+    def run(self) -> None:
+        """Runs for a few milliseconds of the host's time."""
+        if self._simulator.stopped:
+            raise ViperharError("the emulated RP2040 hit a breakpoint or a hard fault")
+        if self._receiving and self.to_board:
+            endpoint, size = self._receiving
+            self._receiving = None
+            self.mcu.usb_ctrl.endpoint_read_done(endpoint, self.to_board[:size])
+            del self.to_board[:size]
+        execute_batch(self._simulator, 1)
+
+    def run_until(self, done: Callable[[], object], seconds: float) -> bool:
+        """Runs until `done()` or for `seconds` of emulated time, and tells whether it was the first."""
+        deadline = self.seconds + seconds
+        while not done():
+            if self.seconds > deadline:
+                return False
+            self.run()
+        return True
+
+    def _on_connected(self) -> None:
+        self._connected = True
+
+    def _on_ready_to_receive(self, endpoint: int, size: int) -> None:
+        # A real host sends nothing until it has data. rp2040py's sends an endless run of empty packets,
+        # whose interrupts would be counted among the firmware's cycles.
+        if endpoint == 0 and self._answer_control:
+            self._receiving = None  # the port is being set up anew
+            self._answer_control(endpoint, size)
+        else:
+            self._receiving = (endpoint, size)
+
+    @staticmethod
+    def _bad_image() -> ViperharError:
+        return ViperharError(
+            f"{uf2_path()} is not a MicroPython image for the RP2040; run `viperhar download rp2040`"
+        )

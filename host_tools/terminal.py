@@ -1,0 +1,83 @@
+"""Output for people and programs. Users' text is never read as markup or as terminal codes."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TextIO, TypeVar
+
+from rich.console import Console
+from rich.progress import track as rich_track
+from rich.table import Table
+
+_Step = TypeVar("_Step")
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def console(stream: TextIO | None = None) -> Console:
+    stream = stream or sys.stdout
+    return Console(
+        file=stream, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else 200
+    )
+
+
+def say(text: str = "", stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def note(text: str) -> None:
+    """A remark on standard error, which leaves standard output to the result."""
+    say(text, sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"warning: {warning}")
+
+
+def emit(value: Mapping[str, Any]) -> None:
+    print(json.dumps(value), flush=True)
+
+
+def facts(rows: Mapping[str, object]) -> None:
+    """Names and values in two columns, leaving out those that are None."""
+    width = max(map(len, rows))
+    for name, value in rows.items():
+        if value is not None:
+            say(f"{name:<{width}}  {value}")
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
+    """The first column is set left and the rest right."""
+    grid = Table(box=None, pad_edge=False)
+    for number, title in enumerate(header):
+        grid.add_column(printable(title), justify="right" if number else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*(printable(str(cell)) for cell in row))
+    return grid
+
+
+def track(steps: Iterable[_Step], description: str, total: int) -> Iterator[_Step]:
+    """Shows a progress bar, if a person is watching."""
+    watched = sys.stderr.isatty()
+    yield from rich_track(
+        steps, description, total, console=console(sys.stderr), transient=True, disable=not watched
+    )
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.1f} %"
+
+
+def window_text(line: Mapping[str, Any], width: int) -> str:
+    """A window's line of the serial protocol, for a person; `width` is that of the longest activity."""
+    text = f"{line['window']:>6}  {line['activity']:<{width}}  {line['confidence']:>3} %"
+    for unit in ("cycles", "us"):
+        if line.get(unit) is not None:
+            stages = ", ".join(f"{stage} {spent:,}" for stage, spent in line.get("stages", {}).items())
+            text += f"  {line[unit]:>7,} {unit}  ({stages})"
+    return text

@@ -1,0 +1,5 @@
+"""The one exception that users see."""
+
+
+class ViperharError(Exception):
+    """A fault in the input or the set-up. The message is one line that names the cause and the remedy."""

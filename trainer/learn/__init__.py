@@ -1,0 +1,1 @@
+"""Learning. Each method is a module with a function `train(dataset, options)`; `methods.py` lists them."""

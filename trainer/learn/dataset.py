@@ -1,0 +1,102 @@
+"""The windows to learn from, and their division into folds for cross-validation."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.features import FeatureSet
+from viperhar.trainer.model import UNKNOWN
+from viperhar.trainer.modelfile import MAX_CLASSES, MAX_NAME_BYTES
+from viperhar.trainer.recording import HOP, RATE_HZ, Ints, Recording
+
+MIN_WINDOWS = 8  # of each class, so that every fold has some to learn from
+
+
+class Fold(NamedTuple):
+    train: Ints  # labelled windows to learn from
+    held: Ints  # windows to predict, the unlabelled ones too, since smoothing runs through them
+
+
+class Dataset:
+    """Every window of the recordings, in order. `labels` is -1 where a window has no single activity."""
+
+    def __init__(self, recordings: Sequence[Recording]) -> None:
+        self.recordings = [recording for recording in recordings if recording.stretches]
+        self.classes = _classes(self.recordings)
+        self.labels = np.concatenate([recording.labels(self.classes) for recording in self.recordings])
+        self.labelled = np.flatnonzero(self.labels >= 0)
+        subjects = np.unique([recording.subject for recording in self.recordings], return_inverse=True)[1]
+        self.people = np.repeat(subjects, [recording.windows for recording in self.recordings])
+        counts = np.bincount(self.labels[self.labelled], minlength=len(self.classes))
+        if counts.min() < MIN_WINDOWS:
+            raise ViperharError(
+                f"activity {self.classes[counts.argmin()]!r} has {counts.min()} whole windows, and needs "
+                f"{MIN_WINDOWS}; record at least {(MIN_WINDOWS + 2) * HOP / RATE_HZ:.0f} s of it, or leave it out"
+            )
+
+    def extract(self, features: FeatureSet) -> Ints:
+        return np.vstack([features.extract(recording.samples) for recording in self.recordings])
+
+    def solo_classes(self) -> list[int]:
+        """The classes that only one person performed."""
+        return [c for c in range(len(self.classes)) if len(np.unique(self.people[self.labels == c])) == 1]
+
+    def folds(self, count: int, rng: np.random.Generator) -> list[Fold]:
+        """Holds out whole people. An activity that only one person performed is held out by stretches of time."""
+        fold = np.zeros(len(self.labels), np.int64)
+        # Dealing the people of each class in turn spreads even a class that few performed over two folds.
+        dealt: dict[int, int] = {}
+        people_of = (np.unique(self.people[self.labels == c]) for c in range(len(self.classes)))
+        for people in sorted(people_of, key=len):
+            for person in rng.permutation(people):
+                dealt.setdefault(person, len(dealt) % count)
+        for person, number in dealt.items():
+            fold[self.people == person] = number
+        for c in self.solo_classes():
+            windows = np.flatnonzero(self.labels == c)
+            fold[windows] = np.arange(len(windows)) * count // len(windows)
+        folds = []
+        for number in np.unique(fold):
+            held = fold == number
+            overlaps_held = np.convolve(held, [1, 1, 1], "same") > 0
+            folds.append(Fold(np.flatnonzero(~overlaps_held & (self.labels >= 0)), np.flatnonzero(held)))
+        return folds
+
+    def thin(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
+        """At most `limit` of the labelled `windows`, at random, taken from the commonest classes first."""
+        if len(windows) <= limit:
+            return windows
+        windows = rng.permutation(windows)
+        rank = np.empty(len(windows), np.int64)
+        for c in range(len(self.classes)):
+            members = self.labels[windows] == c
+            rank[members] = np.arange(members.sum())
+        return np.sort(windows[np.argsort(rank, kind="stable")[:limit]])
+
+    def accuracy(self, predicted: Ints) -> float:
+        return float((predicted == self.labels)[self.labelled].mean())
+
+
+def _classes(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    names = sorted({stretch.activity for recording in recordings for stretch in recording.stretches})
+    if not names:
+        raise ViperharError("the recordings have no labels; fill in their `activity` column")
+    if len(names) == 1:
+        raise ViperharError(
+            f"every label is {names[0]!r}; record at least one other activity, such as resting"
+        )
+    if len(names) > MAX_CLASSES:
+        raise ViperharError(f"there are {len(names)} activities, and a model holds {MAX_CLASSES}; merge some")
+    for name in names:
+        if name == UNKNOWN:
+            raise ViperharError(
+                f"{name!r} is what a model calls motion that it never learnt; rename or blank it"
+            )
+        if len(name.encode()) > MAX_NAME_BYTES or min(name) < " ":
+            raise ViperharError(
+                f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; rename it"
+            )
+    return tuple(names)

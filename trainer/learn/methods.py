@@ -1,0 +1,48 @@
+"""Training from start to finish, by any method."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.learn import paper, smoothing
+from viperhar.trainer.learn.dataset import Dataset
+from viperhar.trainer.learn.options import Learnt, Options
+from viperhar.trainer.model import Model
+from viperhar.trainer.modelfile import MAX_BYTES
+from viperhar.trainer.recording import Recording
+
+METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {"paper": paper.train}
+
+
+class Training(NamedTuple):
+    model: Model
+    windows: int
+    accuracy: float  # by cross-validation
+    smoothed_accuracy: float
+    settings: dict[str, float]
+    warnings: list[str]
+
+
+def train(recordings: Sequence[Recording], options: Options) -> Training:
+    if options.method not in METHODS:
+        raise ViperharError(f"there is no method {options.method!r}; choose from {', '.join(METHODS)}")
+    if options.max_bytes is not None and not 0 < options.max_bytes <= MAX_BYTES:
+        raise ViperharError(f"--max-bytes must be from 1 to {MAX_BYTES}")
+    dataset = Dataset(recordings)
+    features, quantiser, classifier, held_out, settings = METHODS[options.method](dataset, options)
+    smoother = smoothing.tune(held_out, dataset.labels)
+    warnings = []
+    if solo := [dataset.classes[c] for c in dataset.solo_classes()]:
+        which = "every activity" if len(solo) == len(dataset.classes) else ", ".join(solo)
+        warnings.append(
+            f"only one person performed {which}, so that accuracy comes from held-out stretches of time "
+            "and says nothing about other people"
+        )
+    return Training(
+        Model(dataset.classes, features, quantiser, classifier, smoother),
+        len(dataset.labelled),
+        dataset.accuracy(held_out.raw),
+        dataset.accuracy(smoother.smooth(held_out.costs, held_out.raw)[0]),
+        settings,
+        warnings,
+    )

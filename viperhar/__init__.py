@@ -1,0 +1,1 @@
+"""Activity recognition for wearables on stock MicroPython, in integers only."""
