@@ -35,3 +35,4 @@ $(READY): pyproject.toml requirements.lock
 $(STUBS): | $(READY)
 	$(BIN)/pip install --quiet --no-deps --target $@ \
 		micropython-rp2-stubs==1.28.0.post4 micropython-stdlib-stubs==1.28.0.post6
+	rm $@/__builtins__.pyi # it would hide firmware/__builtins__.pyi

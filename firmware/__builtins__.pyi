@@ -1,9 +1,12 @@
 """The names that viper builds in, for the type checker. Any buffer or address passes as a pointer."""
 
-from typing import Protocol, TypeAlias
+from abc import ABCMeta
+from typing import Any, Protocol, TypeAlias
 
-class _Pointer(Protocol):
-    def __init__(self, buffer_or_address: object, /) -> None: ...
+class _Cast(ABCMeta):
+    def __call__(cls, buffer_or_address: object, /) -> Any: ...
+
+class _Pointer(Protocol, metaclass=_Cast):
     def __getitem__(self, index: int, /) -> int: ...
     def __setitem__(self, index: int, value: int, /) -> None: ...
 

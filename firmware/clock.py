@@ -30,7 +30,7 @@ def _lap_systick(laps: ptr32, index: int):
 
 @micropython.viper
 def _lap_ticks(laps: ptr32, index: int):
-    now = int(_ticks()) & 0x1FFFFFFF
+    now = int(uint(_ticks())) & 0x1FFFFFFF
     laps[index] = (now - laps[0]) & 0x1FFFFFFF
     laps[0] = now
 

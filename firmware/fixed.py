@@ -14,16 +14,14 @@ def zeros(typecode: str, length: int) -> "array[int]":
 
 @micropython.viper
 def isqrt(value: int) -> int:
-    """The square root of 0 <= value < 2**30, rounded down."""
-    root = 0
-    bit = 1 << 28
-    while bit:
-        trial = root + bit
-        root >>= 1
-        if value >= trial:
-            value -= trial
-            root += bit
-        bit >>= 2
+    """The square root of 0 <= value < 2**30, rounded down: Newton's method, which falls to it from above."""
+    if value == 0:
+        return 0
+    root = (value >> 14) + 4097  # the first step from 8192, near where a signal's norm lies
+    quotient = value // root
+    while quotient < root:
+        root = (root + quotient) >> 1
+        quotient = value // root
     return root
 
 

@@ -1,10 +1,14 @@
 """Streams recordings from a file through the main loop, with the heap locked."""
 
+from binascii import hexlify
+
 import micropython
 
 from .loop import Loop, Source
 from .recogniser import Recogniser
-from .report import hello, send
+from .report import hello
+
+_TRACE = b'{"event":"trace","features":"%s","scores":"%s"}\r\n'  # the arrays' own bytes, in hex
 
 
 class Replay(Source):
@@ -31,7 +35,7 @@ class _TracingLoop(Loop):
         Loop.publish(self, line)
         micropython.heap_unlock()
         model = self.recogniser.model
-        send("trace", features=list(model.features.values), scores=list(model.classifier.scores))
+        self._write(_TRACE % (hexlify(model.features.values), hexlify(model.classifier.scores)))
         micropython.heap_lock()
 
 

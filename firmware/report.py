@@ -49,9 +49,7 @@ class Report:
         fields = [('{"window"', _NUMBER_DIGITS), (',"activity"', width), (',"raw"', width)]
         fields += [(',"confidence"', 3), (',"%s"' % clock.UNIT, _NUMBER_DIGITS)]
         for stage in STAGES:
-            fields.append(
-                (('%s"%s"' % (',"stages":{' if stage == STAGES[0] else ",", stage)), _NUMBER_DIGITS)
-            )
+            fields.append((('%s"%s"' % (',"stages":{' if stage == STAGES[0] else ",", stage)), _NUMBER_DIGITS))
         for key, size in fields:
             line.extend((key + ":" + " " * size).encode())
             slots.append(len(line))

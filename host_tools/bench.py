@@ -53,9 +53,7 @@ def measure(model: Model, on: str, with_floats: bool = True) -> Cost:
     speedup = None
     if with_floats:
         # The float twin stops at the decision, while the integer time includes smoothing and the report.
-        float_us = np.mean(
-            [window["us"] for window in float_windows(model, on, 1 if on == "rp2040" else _WINDOWS)]
-        )
+        float_us = np.mean([window["us"] for window in float_windows(model, on, 1 if on == "rp2040" else _WINDOWS)])
         speedup = round(float(float_us * hello["hz"] / 1e6 / mean), 1)
     return Cost(
         "us" if hello["clock"] == "ticks_us" else "cycles",

@@ -30,9 +30,7 @@ def compile_file(source: Path, arch: str) -> bytes:
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         _, complaint = process.communicate()
         if process.returncode:
-            raise ViperharError(
-                f"mpy-cross cannot compile {source} for {arch}: {' '.join(complaint.split())}"
-            )
+            raise ViperharError(f"mpy-cross cannot compile {source} for {arch}: {' '.join(complaint.split())}")
         return output.read_bytes()
 
 

@@ -40,7 +40,8 @@ def firmware_windows(model: Model, recordings: Sequence[Recording], on: str) -> 
             line = message
         elif message["event"] == "trace":
             count += 1
-            yield Window(line, message["features"], message["scores"])
+            features, scores = (bytes.fromhex(message[key]) for key in ("features", "scores"))
+            yield Window(line, np.frombuffer(features, "<u2").tolist(), np.frombuffer(scores, "<i4").tolist())
     if count != sum(recording.windows for recording in recordings):
         raise ViperharError(f"the firmware on {on} stopped after {count} windows")
 
@@ -60,9 +61,7 @@ def as_traces(model: Model, recordings: Sequence[Recording], windows: Sequence[W
 
 def mismatches(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> int:
     """In how many windows a feature, a score, a decision or the confidence differs from the host's."""
-    return sum(
-        model.trace(r).differs(trace) for r, trace in zip(recordings, traces, strict=True) if r.windows
-    )
+    return sum(model.trace(r).differs(trace) for r, trace in zip(recordings, traces, strict=True) if r.windows)
 
 
 def lines(model: Model, recording: Recording, on: str) -> Iterator[Line]:
@@ -71,9 +70,7 @@ def lines(model: Model, recording: Recording, on: str) -> Iterator[Line]:
         yield from (window.line for window in firmware_windows(model, [recording], on))
         return
     trace = model.trace(recording)
-    for window, (activity, raw, confidence) in enumerate(
-        zip(trace.activity, trace.raw, trace.confidence, strict=True)
-    ):
+    for window, (activity, raw, confidence) in enumerate(zip(trace.activity, trace.raw, trace.confidence, strict=True)):
         yield {
             "window": window,
             "activity": model.names[activity],

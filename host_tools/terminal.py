@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TextIO, TypeVar
+from typing import Any, TypeVar
 
 from rich.console import Console
 from rich.progress import track as rich_track
@@ -16,22 +16,20 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def console(stream: TextIO | None = None) -> Console:
-    stream = stream or sys.stdout
-    return Console(
-        file=stream, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else 200
-    )
+def console(stderr: bool = False) -> Console:
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 200
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
-def say(text: str = "", stream: TextIO | None = None) -> None:
-    stream = stream or sys.stdout
+def say(text: str = "", stderr: bool = False) -> None:
+    stream = sys.stderr if stderr else sys.stdout
     encoding = stream.encoding or "utf-8"
     print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
 def note(text: str) -> None:
     """A remark on standard error, which leaves standard output to the result."""
-    say(text, sys.stderr)
+    say(text, stderr=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -64,9 +62,7 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
 def track(steps: Iterable[_Step], description: str, total: int) -> Iterator[_Step]:
     """Shows a progress bar, if a person is watching."""
     watched = sys.stderr.isatty()
-    yield from rich_track(
-        steps, description, total, console=console(sys.stderr), transient=True, disable=not watched
-    )
+    yield from rich_track(steps, description, total, console=console(stderr=True), transient=True, disable=not watched)
 
 
 def percent(fraction: float) -> str:

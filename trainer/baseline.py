@@ -59,9 +59,7 @@ def features(samples: Samples) -> Floats:
     return np.nan_to_num(np.column_stack(columns))
 
 
-def confusion(
-    dataset: Dataset, test: Sequence[Recording], settings: dict[str, float], options: Options
-) -> Ints:
+def confusion(dataset: Dataset, test: Sequence[Recording], settings: dict[str, float], options: Options) -> Ints:
     """Trains ordinary SVMs, with a bias, one against all, and counts their answers for `test`.
 
     `settings` holds the integer model's C and gamma.

@@ -83,8 +83,6 @@ def added_delays(labels: Ints, raw: Ints, activity: Ints) -> list[int]:
     delays = []
     for run in np.split(scored, changes)[1:]:
         span = slice(max(run[0] - 2, 0), run[-1] + 1)
-        first_raw, first_smoothed = (
-            np.append(a[span] == labels[run[0]], True).argmax() for a in (raw, activity)
-        )
+        first_raw, first_smoothed = (np.append(a[span] == labels[run[0]], True).argmax() for a in (raw, activity))
         delays.append(max(int(first_smoothed - first_raw), 0))
     return delays

@@ -86,9 +86,7 @@ def load(path: str | Path) -> Model:
         with open(path, "rb") as file:
             return decode(file.read(MAX_BYTES + 1))
     except OSError as error:
-        raise ModelError(
-            f"cannot read model {path}: {error.strerror}; make one with `viperhar train`"
-        ) from error
+        raise ModelError(f"cannot read model {path}: {error.strerror}; make one with `viperhar train`") from error
     except ModelError as error:
         remedy = "upgrade viperhar" if "newer" in str(error) else "copy or train it again"
         raise ModelError(f"{path}: {error}; {remedy}") from error

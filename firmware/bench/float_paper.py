@@ -1,6 +1,7 @@
 """The float twins of the paper's features and classifier."""
 
 import math
+from array import array
 
 import micropython
 
@@ -155,7 +156,7 @@ class Classifier:
 
 
 @micropython.native
-def _weighted_sum(terms: memoryview, values: ptr32) -> float:
+def _weighted_sum(terms: memoryview, values: "array[float]") -> float:
     total = 0.0
     for i in range(0, len(terms), 4):
         total += values[terms[i] | terms[i + 1] << 8] * (terms[i + 2] | terms[i + 3] << 8)

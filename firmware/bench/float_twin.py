@@ -6,11 +6,11 @@ vectors shared between classes, and weights of 0 skipped.
 
 import math
 import time
+from array import array
 
 import micropython
 
 from ..classifiers.kernel import Kernel
-from ..fixed import zeros
 from ..recogniser import Recogniser
 from ..report import send
 
@@ -47,8 +47,7 @@ def words(data: memoryview) -> "list[int]":
 def _scale(values: "list[float]", scales: "list[int]", top: int) -> "list[float]":
     # A gain's levels are rounded down, so the middle of a level is half a step below its float.
     return [
-        min(max((values[i] - scales[2 * i]) * scales[2 * i + 1] / 16384 - 0.5, 0.0), top)
-        for i in range(len(values))
+        min(max((values[i] - scales[2 * i]) * scales[2 * i + 1] / 16384 - 0.5, 0.0), top) for i in range(len(values))
     ]
 
 
@@ -57,7 +56,7 @@ class FloatKernel:
 
     def __init__(self, kernel: Kernel) -> None:
         self.kernel = kernel
-        self.values = zeros("f", kernel.count)
+        self.values = array("f", range(kernel.count))
 
     @micropython.native
     def evaluate(self, vector: "list[float]"):

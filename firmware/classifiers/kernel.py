@@ -22,29 +22,31 @@ class Kernel:
         self.blocks = (self.count + 3) // 4
         self.width = features + features % 2
         self.vectors = reader.take(4 * self.blocks * self.width)
-        require(_any_bits(self.vectors, len(self.vectors)) < 128, "support vector")
-        if features % 2:
-            rows = range(4 * features, len(self.vectors), 4 * self.width)
-            require(not any(_any_bits(self.vectors[at:], 4) for at in rows), "support vector")
+        require(_valid(self.vectors, self.blocks, features), "support vector")
         self.values = zeros("H", 4 * self.blocks)
         self._probes = zeros("i", self.width)
         self._sums = zeros("H", 4 * self.blocks)
         _spread(self._probes, bytearray(self.width), self.width)
-        excess(self.vectors, self._probes, self._sums, self.blocks, self.width)
+        excess(0, self.vectors, self._probes, self._sums, self.blocks, self.width)
 
     def evaluate(self, vector: bytearray) -> ptr16:
         total = _spread(self._probes, vector, len(vector))
-        excess(self.vectors, self._probes, self.values, self.blocks, self.width)
-        laplace(self.values, self._sums, self.table, self.count, total, self.gamma, self.drop)
+        excess(0, self.vectors, self._probes, self.values, self.blocks, self.width)
+        laplace(0, self.values, self._sums, self.table, self.count, total, self.gamma, self.drop)
         return self.values
 
 
 @micropython.viper
-def _any_bits(data: ptr8, size: int) -> int:
-    bits = 0
-    for i in range(size):
-        bits |= data[i]
-    return bits
+def _valid(vectors: ptr32, blocks: int, features: int) -> bool:
+    """Whether every lane's top bit is clear, and the row that pads an odd number of features is all 0."""
+    faults = 0
+    for _ in range(blocks):
+        for i in range(features):
+            faults |= vectors[i] >> 7 & 0x01010101
+        if features & 1:
+            faults |= vectors[features]
+        vectors = ptr32(uint(vectors) + 4 * (features + (features & 1)))
+    return faults == 0
 
 
 @micropython.viper
@@ -58,47 +60,45 @@ def _spread(probes: ptr32, vector: ptr8, features: int) -> int:
 
 
 @micropython.viper
-def excess(vectors: ptr32, probe: ptr32, out: ptr16, blocks: int, width: int):
-    """sum(max(s - x, 0)) for each support vector s. Exact.
+def excess(word: int, vectors: ptr32, probes: ptr32, out: ptr16, blocks: int, width: int):
+    """sum(max(s - x, 0)) for each support vector s. Exact. `word` is only there to claim a register.
 
     A lane of s + probe has its top bit set where s >= x, and s - x below it. Two features fit a lane of 8 bits;
     they are then widened to 16, where 128 features leave two bits spare.
     """
-    tops = uint(0x01010101)
-    tops <<= 7
-    lanes = uint(0x00FF00FF)
-    first = uint(probe)
-    last = first + 4 * width
+    last = int(uint(probes)) + 4 * width
     for _ in range(blocks):
-        even = odd = uint(0)
-        probe = ptr32(first)
-        while uint(probe) != last:
-            a = uint(vectors[0] + probe[0])
-            signs = a & tops
-            a &= signs - (signs >> 7)
-            b = uint(vectors[1] + probe[1])
-            signs = b & tops
-            a += (signs - (signs >> 7)) & b
-            even += a & lanes
-            odd += a >> 8 & lanes
+        every = odd = 0
+        probe = probes
+        while last - int(uint(probe)):
+            word = probe[0]
+            word += vectors[0]
+            first = (word >> 7 & 0x01010101) * 127 & word
+            word = probe[1]
+            word += vectors[1]
+            word = ((word >> 7 & 0x01010101) * 127 & word) + first
+            every = word + every
+            odd = (word >> 8 & 0x00FF00FF) + odd
             vectors = ptr32(uint(vectors) + 8)
             probe = ptr32(uint(probe) + 8)
-        out[0] = even
+        word = every - (odd << 8)  # the even lanes, modulo 2**32
+        out[0] = word
         out[1] = odd
-        out[2] = even >> 16
+        out[2] = word >> 16
         out[3] = odd >> 16
         out = ptr16(uint(out) + 8)
 
 
 @micropython.viper
-def laplace(values: ptr16, sums: ptr16, table: ptr16, count: int, total: int, gamma: int, drop: int):
+def laplace(exponent: int, values: ptr16, sums: ptr16, table: ptr16, count: int, total: int, gamma: int, drop: int):
     """Turns each excess into a kernel value: a table gives the exponent's fraction, a shift its whole part.
 
     A distance has 14 bits and gamma, in 1/65536, has 16: one bit to spare. Rounded down.
+    `exponent` is only there to claim a register.
     """
-    end = uint(values) + 2 * count
-    while uint(values) != end:
+    while count:
         exponent = ((values[0] << 1) - sums[0] + total) * gamma
         values[0] = 0 if exponent >> 20 else table[(exponent & 65535) >> drop] >> (exponent >> 16)
         values = ptr16(uint(values) + 2)
         sums = ptr16(uint(sums) + 2)
+        count -= 1

@@ -41,8 +41,9 @@ def weighted_sum(terms: ptr16, values: ptr16, count: int, shift: int) -> int:
     if count & 1:
         total = values[terms[0]] * terms[1] >> shift
         terms = ptr16(uint(terms) + 4)
-    end = uint(terms) + 8 * (count >> 1)
-    while uint(terms) != end:
-        total += (values[terms[0]] * terms[1] >> shift) + (values[terms[2]] * terms[3] >> shift)
+    count >>= 1
+    while count:
+        total = (values[terms[0]] * terms[1] >> shift) + (values[terms[2]] * terms[3] >> shift) + total
         terms = ptr16(uint(terms) + 8)
+        count -= 1
     return total

@@ -2,7 +2,7 @@
 
 import micropython
 
-from ..fixed import PAD, isqrt
+from ..fixed import PAD
 
 
 @micropython.viper
@@ -98,8 +98,19 @@ def areas(total: ptr16, pull: ptr32, last: ptr32, sums: ptr32, fresh: bool):
 
 @micropython.viper
 def magnitude(x: ptr16, y: ptr16, z: ptr16, out: ptr16):
-    """Half the length of each of 64 vectors, not biased. The squares drop 2 bits to fit 30; rounded down."""
-    root = isqrt
+    """Half the length of each of 64 vectors, not biased. The squares drop 2 bits to fit 30; rounded down.
+
+    Each root is found as in `isqrt`, but starting from the last, which is near.
+    """
+    root = 2048
     for i in range(64):
         a, b, c = x[i] - 32768, y[i] - 32768, z[i] - 32768
-        out[i] = int(root((a * a >> 2) + (b * b >> 2) + (c * c >> 2)))
+        square = (a * a >> 2) + (b * b >> 2) + (c * c >> 2)
+        quotient = square // (root | 1)
+        root = ((root | 1) + quotient) >> 1
+        while root:
+            quotient = square // root
+            if quotient >= root:
+                break
+            root = (root + quotient) >> 1
+        out[i] = root

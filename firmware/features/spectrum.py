@@ -40,22 +40,23 @@ def fft(bins: ptr32, real: ptr32, imaginary: ptr32, order: ptr8, sines: ptr32):
     pad = int(PAD)
     drop = pad + 12
     start = int(uint(bins))
-    end = start + 1024
     for stage in range(7):
         span = 8 << stage  # in bytes
         for k in range(1 << stage):
             sine = sines[k << (6 - stage)]
             cosine = sines[(k << (6 - stage)) + 32]
-            at = start + 8 * k
-            while at != end + 8 * k:
-                bins, real = ptr32(at), ptr32(at + span)  # the two register locals serve the butterfly
+            bins = ptr32(start + 8 * k)  # the two register locals now point at a butterfly's two bins
+            left = 64 >> stage
+            while left:
+                real = ptr32(uint(bins) + span)
                 re = ((real[0] * cosine + real[1] * sine + 2048) << pad) >> drop
                 im = ((real[1] * cosine - real[0] * sine + 2048) << pad) >> drop
                 real[0] = bins[0] - re
                 real[1] = bins[1] - im
-                bins[0] += re
-                bins[1] += im
-                at += span + span
+                bins[0] = bins[0] + re
+                bins[1] = bins[1] + im
+                bins = ptr32(uint(real) + span)
+                left -= 1
 
 
 @micropython.viper

@@ -21,9 +21,7 @@ _ABOUT = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="the model file (in a new temporary folder)"
-    )
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the model file (in a new temporary folder)")
     add_target(parser, None, "the first that this computer has of unix, rp2040 and host")
 
 

@@ -11,9 +11,7 @@ from viperhar.host_tools.download import DOWNLOADS, fetch
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("what", choices=DOWNLOADS)
-    parser.add_argument(
-        "--force", action="store_true", help="download again over a file that is already there"
-    )
+    parser.add_argument("--force", action="store_true", help="download again over a file that is already there")
 
 
 def run(args: Namespace) -> None:
@@ -23,9 +21,7 @@ def run(args: Namespace) -> None:
     if needed:
         columns = (*Progress.get_default_columns(), DownloadColumn())
         watched = sys.stderr.isatty()
-        with Progress(
-            *columns, console=terminal.console(sys.stderr), transient=True, disable=not watched
-        ) as bar:
+        with Progress(*columns, console=terminal.console(stderr=True), transient=True, disable=not watched) as bar:
             task = bar.add_task(args.what, total=None)
             fetch(download, lambda done, size: bar.update(task, completed=done, total=size))
     if args.json:

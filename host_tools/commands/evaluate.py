@@ -32,9 +32,7 @@ def run(args: Namespace) -> None:
     else:
         windows = replay.firmware_windows(model, recordings, args.on)
         total = sum(recording.windows for recording in recordings)
-        traces = replay.as_traces(
-            model, recordings, list(terminal.track(windows, f"Running on {args.on}", total))
-        )
+        traces = replay.as_traces(model, recordings, list(terminal.track(windows, f"Running on {args.on}", total)))
         mismatches = replay.mismatches(model, recordings, traces)
     score = evaluate(model, recordings, traces)
     if score.ignored:
@@ -67,9 +65,7 @@ def _show(score: Evaluation, mismatches: int | None) -> None:
             numbers, score.classes, score.confusion, score.recall, score.precision, strict=True
         )
     ]
-    terminal.console().print(
-        terminal.table(["true \\ answered", *numbers, "unknown", "recall", "precision"], rows)
-    )
+    terminal.console().print(terminal.table(["true \\ answered", *numbers, "unknown", "recall", "precision"], rows))
     terminal.say()
     worst = min(score.subjects, key=score.subjects.__getitem__)
     delay = "" if score.median_delay is None else f", adding a median delay of {score.median_delay:g} windows"
@@ -79,9 +75,7 @@ def _show(score: Evaluation, mismatches: int | None) -> None:
             "Accuracy": percent(score.accuracy),
             "Smoothed": percent(score.smoothed_accuracy) + delay,
             "Macro F1": percent(score.macro_f1),
-            "Worst person": f"{percent(score.subjects[worst])} ({worst})"
-            if len(score.subjects) > 1
-            else None,
+            "Worst person": f"{percent(score.subjects[worst])} ({worst})" if len(score.subjects) > 1 else None,
             "Host/firmware mismatches": mismatches,
         }
     )

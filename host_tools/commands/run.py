@@ -30,6 +30,4 @@ def run(args: Namespace) -> None:
         if len(recordings) > 1 and not args.json:
             terminal.say(f"Part {part}: {recording.name}")
         for line in replay.lines(model, recording, args.on):
-            terminal.emit(line | {"part": part}) if args.json else terminal.say(
-                terminal.window_text(line, width)
-            )
+            terminal.emit(line | {"part": part}) if args.json else terminal.say(terminal.window_text(line, width))

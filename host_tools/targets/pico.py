@@ -86,6 +86,4 @@ class Pico:
 
     @staticmethod
     def _bad_image() -> ViperharError:
-        return ViperharError(
-            f"{uf2_path()} is not a MicroPython image for the RP2040; run `viperhar download rp2040`"
-        )
+        return ViperharError(f"{uf2_path()} is not a MicroPython image for the RP2040; run `viperhar download rp2040`")

@@ -46,7 +46,9 @@ def run(script: str, files: Mapping[str, bytes]) -> Iterator[str]:
 
 
 def _volume(files: Mapping[str, bytes]) -> bytes:
-    volume = LittleFS(block_size=_BLOCK, block_count=_BLOCKS, prog_size=256, disk_version=0x20000)
+    volume = LittleFS(
+        block_size=_BLOCK, block_count=_BLOCKS, prog_size=1, read_size=1, cache_size=256, disk_version=0x20000
+    )
     try:
         for name, content in files.items():
             if "/" in name:

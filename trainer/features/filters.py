@@ -11,10 +11,10 @@ from viperhar.trainer.recording import HOP, Ints, Samples
 def denoise(samples: Samples) -> Ints:
     """A median of three, then a third-order Butterworth low-pass at 20 Hz. The output is biased."""
     out = np.empty(len(samples), np.int64)
-    raw1 = raw2 = x1 = x2 = x3 = np.int64(samples[0]) + 0
+    raw1 = raw2 = x1 = x2 = x3 = int(samples[0]) + 0  # adding makes it 64 bits wide
     y1 = y2 = y3 = x1 << 3
     for i in range(len(samples)):
-        raw = np.int64(samples[i])
+        raw = int(samples[i])
         x = max(min(raw1, raw2), min(max(raw1, raw2), raw))
         y = word((x + x3 + 3 * (x1 + x2)) * 4322)
         y = word(word(word(y - word(1802 * y1)) - 1211 * y2) - 285 * y3 + 512) >> 10

@@ -56,6 +56,4 @@ def _shape_features(totals: list[Ints]) -> Ints:
 def _entropies(first: Signal, second: Signal) -> list[Ints]:
     spectra = power(*fft(first.centred, second.centred))
     # A constant signal's spectrum holds only the other's rounding errors.
-    return [
-        entropy(powers) * (signal.norm > 0) for powers, signal in zip(spectra, (first, second), strict=True)
-    ]
+    return [entropy(powers) * (signal.norm > 0) for powers, signal in zip(spectra, (first, second), strict=True)]

@@ -1,6 +1,5 @@
 """The windows to learn from, and their division into folds for cross-validation."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -85,18 +84,12 @@ def _classes(recordings: Sequence[Recording]) -> tuple[str, ...]:
     if not names:
         raise ViperharError("the recordings have no labels; fill in their `activity` column")
     if len(names) == 1:
-        raise ViperharError(
-            f"every label is {names[0]!r}; record at least one other activity, such as resting"
-        )
+        raise ViperharError(f"every label is {names[0]!r}; record at least one other activity, such as resting")
     if len(names) > MAX_CLASSES:
         raise ViperharError(f"there are {len(names)} activities, and a model holds {MAX_CLASSES}; merge some")
     for name in names:
         if name == UNKNOWN:
-            raise ViperharError(
-                f"{name!r} is what a model calls motion that it never learnt; rename or blank it"
-            )
+            raise ViperharError(f"{name!r} is what a model calls motion that it never learnt; rename or blank it")
         if len(name.encode()) > MAX_NAME_BYTES or min(name) < " ":
-            raise ViperharError(
-                f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; rename it"
-            )
+            raise ViperharError(f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; rename it")
     return tuple(names)

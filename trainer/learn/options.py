@@ -36,9 +36,7 @@ class Options:
         if self.seed < 0:
             raise ViperharError("--seed must not be negative")
 
-    def map(
-        self, description: str, work: Callable[..., _Result], jobs: list[tuple[Any, ...]]
-    ) -> list[_Result]:
+    def map(self, description: str, work: Callable[..., _Result], jobs: list[tuple[Any, ...]]) -> list[_Result]:
         """Runs `work(*job)` for each job on up to four cores, showing progress.
 
         The heavy loops release the GIL, so threads serve, and share their memory.

@@ -85,9 +85,7 @@ def fit(
     results = []
     for cost in costs:
         bounds = np.full(len(vectors), cost)
-        alphas = np.array(
-            [solve(gram, y, bounds, start, _TOLERANCE) for y, start in zip(signs, alphas, strict=True)]
-        )
+        alphas = np.array([solve(gram, y, bounds, start, _TOLERANCE) for y, start in zip(signs, alphas, strict=True)])
         betas = np.rint(alphas * (2**options.weight_bits - 1) / cost).astype(np.int64)
         used = betas.any(axis=0)
         used[0] |= not used.any()  # a model needs one vector, even if every weight rounded to 0
@@ -108,9 +106,7 @@ def _search(dataset: Dataset, vectors: Ints, folds: list[Fold], options: Options
         models = fit(vectors[fold.train], _signs(dataset, fold.train), GAMMAS[g], COSTS, options)
         for c, (kernel, weights) in enumerate(models):
             for part in np.array_split(fold.held, len(fold.held) // 2048 + 1):
-                margins[g, c, part] = (
-                    kernel.evaluate(vectors[part]) @ weights.T / _unit(COSTS[c], kernel, options)
-                )
+                margins[g, c, part] = kernel.evaluate(vectors[part]) @ weights.T / _unit(COSTS[c], kernel, options)
         return [len(kernel.vectors) for kernel, _ in models]
 
     jobs = [(g, fold) for g in range(len(GAMMAS)) for fold in folds]

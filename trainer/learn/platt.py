@@ -28,6 +28,4 @@ def tables(margins: Floats, labels: Ints, unit: float) -> Platt:
     shift = max(int(np.ceil(np.log2(2 * unit / 128))), 0)
     entries = ((np.arange(256) - 128) * 2**shift + (2**shift - 1) / 2) / unit
     slopes, intercepts = sigmoids(margins, labels)
-    return Platt(
-        shift, np.rint(255 * expit(np.outer(slopes, entries) + intercepts[:, None])).astype(np.int64)
-    )
+    return Platt(shift, np.rint(255 * expit(np.outer(slopes, entries) + intercepts[:, None])).astype(np.int64))

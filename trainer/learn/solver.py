@@ -53,9 +53,7 @@ def solve(gram: Gram, signs: Floats, bounds: Floats, start: Floats, tolerance: f
 
 
 @numba.njit(cache=True, nogil=True)
-def _partner(
-    row: Gram, residual: float, residuals: Floats, weights: Floats, low: Floats
-) -> tuple[int, float]:
+def _partner(row: Gram, residual: float, residuals: Floats, weights: Floats, low: Floats) -> tuple[int, float]:
     """The point to take weight from for the greatest gain, and the best amount were there no box."""
     partner, step, gain = _NOWHERE, residual, residual * residual
     for j in range(len(row)):

@@ -37,9 +37,7 @@ def read(path: Path) -> list[Recording]:
             members = {PurePosixPath(name).name: name for name in archive.namelist()}
             return _recordings(members, lambda name: archive.read(members[name]))
     except (ValueError, zipfile.BadZipFile, zlib.error) as error:
-        raise ViperharError(
-            f"{path} is a damaged copy of HAPT: {error}; run `viperhar download hapt`"
-        ) from error
+        raise ViperharError(f"{path} is a damaged copy of HAPT: {error}; run `viperhar download hapt`") from error
 
 
 def _unpacked(folder: Path) -> list[Path]:

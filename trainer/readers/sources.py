@@ -27,16 +27,12 @@ def read(source: str | Path) -> Found:
     raise ViperharError(f"there are no recordings in {path}; give a folder of CSV files")
 
 
-def split(
-    recordings: Sequence[Recording], subjects: Collection[str]
-) -> tuple[list[Recording], list[Recording]]:
+def split(recordings: Sequence[Recording], subjects: Collection[str]) -> tuple[list[Recording], list[Recording]]:
     """The recordings of `subjects`, and those of everyone else."""
     present = {recording.subject for recording in recordings}
     if absent := [subject for subject in subjects if subject not in present]:
         people = ", ".join(sorted(filter(None, present), key=lambda name: (len(name), name)))
-        raise ViperharError(
-            f"there is no subject {absent[0]!r} in the data, which names {people or 'nobody'}"
-        )
+        raise ViperharError(f"there is no subject {absent[0]!r} in the data, which names {people or 'nobody'}")
     return (
         [recording for recording in recordings if recording.subject in subjects],
         [recording for recording in recordings if recording.subject not in subjects],

@@ -21,14 +21,10 @@ def read(path: Path) -> Found:
     columns = _REQUIRED + (_GYROSCOPE if set(_GYROSCOPE) & set(table) else [])
     if missing := [name for name in columns if name not in table]:
         raise ViperharError(f"{path} has no column {missing[0]}; the header must have {','.join(columns)}")
-    values = (
-        table[columns].replace(",", ".", regex=True).apply(pd.to_numeric, errors="coerce").to_numpy(float)
-    )
+    values = table[columns].replace(",", ".", regex=True).apply(pd.to_numeric, errors="coerce").to_numpy(float)
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
-        raise ViperharError(
-            f"{path}, data row {row + 1}: {columns[column]} is not a number; mend or remove the row"
-        )
+        raise ViperharError(f"{path}, data row {row + 1}: {columns[column]} is not a number; mend or remove the row")
     steps = np.diff(values[:, 0])
     if not len(steps) or abs(np.median(steps) * RATE_HZ - 1) > 0.02:
         raise ViperharError(f"{path} does not hold samples at {RATE_HZ} Hz; time_s must rise by 0.02 a row")
@@ -52,9 +48,7 @@ def _load(path: Path) -> pd.DataFrame:
     try:
         with path.open(encoding=encoding) as file:
             separator = max(",;\t", key=file.readline().count)
-        table = pd.read_csv(
-            path, sep=separator, encoding=encoding, dtype=str, na_filter=False, index_col=False
-        )
+        table = pd.read_csv(path, sep=separator, encoding=encoding, dtype=str, na_filter=False, index_col=False)
     except ValueError as error:
         raise ViperharError(f"{path} is not a CSV file in UTF-8: {error}; save it as one") from error
     table = table.rename(columns=lambda name: name.strip().lower())

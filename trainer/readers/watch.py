@@ -29,7 +29,5 @@ def read() -> list[Recording]:
             (Stretch(0, len(values), _ACTIVITIES[data["y_labels"][label]]),),
             str(subject),
         )
-        for number, (values, label, subject) in enumerate(
-            zip(data["X"], data["y"], data["subject"], strict=True)
-        )
+        for number, (values, label, subject) in enumerate(zip(data["X"], data["y"], data["subject"], strict=True))
     ]

@@ -1,0 +1,66 @@
+import json
+from functools import cache
+
+import pytest
+from support import person
+
+from viperhar.host_tools.cli import main
+from viperhar.trainer import modelfile
+from viperhar.trainer.learn.methods import METHODS, train
+from viperhar.trainer.learn.options import Options
+from viperhar.trainer.readers import sources
+
+
+@pytest.fixture(scope="session")
+def trained():
+    """A small model of made-up people, by method."""
+    return cache(lambda method: train([person(n) for n in range(1, 5)], Options(method=method)).model)
+
+
+@pytest.fixture(params=METHODS)
+def model(request, trained):
+    return trained(request.param)
+
+
+@pytest.fixture
+def model_path(trained, tmp_path):
+    modelfile.save(trained(Options.method), tmp_path / "model.vhm")
+    return tmp_path / "model.vhm"
+
+
+@pytest.fixture(scope="session")
+def hapt():
+    """The test people's recordings and the training people's."""
+    found = sources.read("hapt")
+    return sources.split(found.recordings, found.test_subjects)
+
+
+@pytest.fixture
+def cli(capsys):
+    class Cli:
+        def text(self, *argv):
+            status = main([str(argument) for argument in argv])
+            out, self.notes = capsys.readouterr()
+            assert status == 0, self.notes
+            return out
+
+        def lines(self, *argv):
+            return [json.loads(line) for line in self.text(*argv, "--json").splitlines()]
+
+        def json(self, *argv):
+            (result,) = self.lines(*argv)
+            return result
+
+        def error(self, *argv):
+            """Checks that the command fails with one line on standard error, and returns that line."""
+            try:
+                status = main([str(argument) for argument in argv])
+            except SystemExit as stop:
+                status = stop.code
+            out, err = capsys.readouterr()
+            assert status
+            assert not out
+            (line,) = [line for line in err.splitlines() if not line.startswith("warning: ")]
+            return line
+
+    return Cli()

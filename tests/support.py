@@ -1,0 +1,85 @@
+"""Made-up recordings, and the marks that skip a test for want of a download."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from viperhar.host_tools import replay, targets
+from viperhar.trainer.files import hapt_path
+from viperhar.trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+
+
+def _needs(target):
+    reason = targets.why_unavailable(target)
+    return pytest.mark.skipif(bool(reason), reason=reason or "")
+
+
+needs_unix, needs_rp2040 = _needs("unix"), _needs("rp2040")
+needs_hapt = pytest.mark.skipif(not hapt_path().is_file(), reason="HAPT is missing; run `viperhar download hapt`")
+TARGETS = [pytest.param("unix", marks=needs_unix), pytest.param("rp2040", marks=needs_rp2040)]
+
+# activity: (gravity, stride in Hz, swing in g)
+MOTIONS = {
+    "lie": ((0, 0.2, 0.98), 0, 0),
+    "stand": ((1, 0, 0), 0, 0),
+    "walk": ((1, 0, 0), 1.8, 0.25),
+    "run": ((0.98, 0.2, 0), 2.8, 0.7),
+}
+
+
+def person(number, seconds=20, motions=MOTIONS):
+    """Someone who does each activity in turn, with a pace and a tilt of their own."""
+    rng = np.random.default_rng(number)
+    t = np.arange(50 * seconds)[:, None] / 50
+    pace, tilt = rng.uniform(0.9, 1.1), rng.normal(0, 0.04, 3)
+    parts = []
+    for gravity, hz, swing in motions.values():
+        waves = swing * np.sin(2 * np.pi * hz * pace * t * [1, 0.5, 1, 0.5, 1, 0.5] + np.arange(6))
+        waves += rng.normal(0, 0.006 + 0.15 * swing, waves.shape)
+        parts.append(to_counts(waves[:, :3] * [1, 0.5, 0.5] + gravity + tilt, 100 * waves[:, 3:]))
+    stretches = tuple(Stretch(i * len(t), (i + 1) * len(t), name) for i, name in enumerate(motions))
+    return Recording(f"person{number}", np.vstack(parts), stretches, str(number))
+
+
+def hard_inputs():
+    """The signals most likely to overflow, divide by zero or lose a sign."""
+    n = np.arange(320)[:, None]
+    rng = np.random.default_rng(0)
+    signals = {
+        "zeros": 0 * n,
+        "constant": 0 * n + 4096,
+        "most negative": 0 * n - 32768,
+        "most positive": 0 * n + 32767,
+        "spike": np.where(n == 130, 32767, -32768),
+        "one count": 1 * (n % 50 < 2),
+        "noise": rng.integers(-32768, 32768, (320, 6)),
+        "extremes": rng.choice([-32768, 32767], (320, 6)),
+        "opposed": np.where((n // 2 + np.arange(6)) % 2, 32767, -32768),
+        **{f"square {half}": np.where(n // half % 2, 32767, -32768) for half in (1, 2, 3, 8, 64, 83)},
+    }
+    return [Recording(name, np.broadcast_to(s, (320, 6)).astype(np.int16)) for name, s in signals.items()]
+
+
+def write_csv(path, *recordings):
+    lines = ["time_s,ax_g,ay_g,az_g,gx_dps,gy_dps,gz_dps,activity,subject"]
+    for recording in recordings:
+        labels = [""] * len(recording.samples)
+        for start, stop, activity in recording.stretches:
+            labels[start:stop] = [activity] * (stop - start)
+        values = recording.samples / np.repeat([COUNTS_PER_G, COUNTS_PER_DPS], 3)
+        for i, (row, label) in enumerate(zip(values, labels, strict=True)):
+            lines.append(f"{i / 50:.2f},{','.join(f'{v:.5f}' for v in row)},{label},{recording.subject}")
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+def assert_identical(model, recordings, on):
+    """Features, scores, decisions and confidences from the firmware equal the host's in every window."""
+    traces = replay.as_traces(model, recordings, list(replay.firmware_windows(model, recordings, on)))
+    for recording, trace in zip(recordings, traces, strict=True):
+        for field, got, expected in zip(trace._fields, trace, model.trace(recording), strict=True):
+            np.testing.assert_array_equal(got, expected, f"{field} of {recording.name}")

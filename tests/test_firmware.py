@@ -1,0 +1,95 @@
+"""The real firmware, compiled by mpy-cross, against the integer reference."""
+
+import ast
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import TARGETS, assert_identical, hard_inputs, needs_rp2040, needs_unix, person
+
+from viperhar.host_tools import bench, build, replay, targets
+from viperhar.trainer import fixed, modelfile
+from viperhar.trainer.recording import Recording
+
+
+@pytest.mark.parametrize("arch", ["armv6m", "xtensawin", "rv32imc"])
+def test_every_module_compiles(arch):
+    compiled = build.firmware(arch)
+    assert "viperhar/recogniser.mpy" in compiled
+    assert all(content.startswith(b"M\x06") for content in compiled.values())
+
+
+def test_no_float_outside_the_float_twins():
+    for name, path in build.sources().items():
+        if not name.startswith("bench/float_"):
+            for node in ast.walk(ast.parse(path.read_text())):
+                assert not isinstance(node, ast.Div), name
+                assert not isinstance(getattr(node, "value", None), float), name
+
+
+@pytest.mark.parametrize("on", TARGETS)
+def test_fixed_point_functions_are_identical(on):
+    values = sorted({max(2**bit + step, 0) for bit in range(30) for step in (-2, -1, 0, 1, 3**bit % 2**bit)})
+    names = ["isqrt", "bit_length", "ilog2", "iexp2"]
+    script = f"from viperhar import fixed\nfor n in {names}: print([getattr(fixed, n)(v) for v in {values}])"
+    for name, line in zip(names, targets.run(on, script, {}), strict=True):
+        assert json.loads(line) == getattr(fixed, name)(np.array(values)).tolist(), name
+
+
+@pytest.mark.parametrize("on", TARGETS)
+def test_firmware_is_identical_to_the_host(model, on):
+    """The replay runs with the heap locked, so this also proves that a window allocates nothing."""
+    recording = person(9, seconds=33)
+    assert recording.windows >= 100
+    assert_identical(model, [recording, *hard_inputs()], on)
+
+
+@needs_unix
+def test_a_difference_would_be_noticed(trained):
+    model, recordings = trained("paper"), [person(9)]
+    (trace,) = replay.as_traces(model, recordings, list(replay.firmware_windows(model, recordings, "unix")))
+    trace.scores[3, 1] += 1
+    trace.features[7, 0] += 1
+    assert replay.mismatches(model, recordings, [trace]) == 2
+
+
+@needs_unix
+def test_lines_are_json_whatever_the_names_and_numbers(model):
+    model = replace(model, classes=('say "hi"', "back\\slash", "Treppe hoch ü", "歩く"))
+    script = """
+import micropython
+from viperhar.recogniser import Recogniser
+from viperhar.report import Report, hello
+recogniser = Recogniser("model.vhm")
+hello(recogniser)
+report = Report(recogniser)
+for window in (99999999, 81920, 81919, 5, 123456789):
+    micropython.heap_lock()
+    line = report.fill(window)
+    micropython.heap_unlock()
+    print(line.decode(), end="")
+"""
+    hello, *lines = map(json.loads, targets.run("unix", script, replay.job_files(model, [])))
+    assert (hello["protocol"], hello["clock"], hello["model"]) == (1, "ticks_us", modelfile.model_id(model))
+    assert tuple(hello["classes"]) == model.classes
+    assert [line["window"] for line in lines] == [99999999, 81920, 81919, 5, 23456789]
+    assert_identical(model, [person(9)], "unix")
+
+
+@needs_rp2040
+def test_the_rp2040_reports_cycles_for_each_stage(trained):
+    for line in replay.lines(trained("paper"), Recording("r", person(9).samples[:256]), "rp2040"):
+        assert tuple(line["stages"]) == bench.STAGES
+        assert min(line["stages"].values()) > 0
+        assert line["cycles"] == sum(line["stages"].values())
+
+
+@needs_unix
+def test_the_float_twin_computes_the_same_thing(model):
+    """Otherwise the speed-up over it would mean nothing."""
+    twin = bench.float_windows(model, "unix", 16)
+    trace = model.trace(Recording("motion", bench.motion(16)))
+    levels = model.quantiser.quantise(np.rint([window["features"] for window in twin]).astype(np.int64))
+    assert np.abs(levels - model.quantiser.quantise(trace.features)).mean() < 1
+    assert np.mean([window["raw"] for window in twin] == trace.raw) > 0.8

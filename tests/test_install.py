@@ -1,0 +1,47 @@
+"""What users install works away from the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+
+import pytest
+from support import ROOT, needs_unix
+
+
+def call(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@needs_unix
+@pytest.mark.parametrize("form", ["wheel", "git"])
+def test_the_demo_runs_from_an_install(form, tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__"))
+    pip = (sys.executable, "-m", "pip", "--quiet")
+    offline = ("--no-deps", "--no-build-isolation", "--no-index")
+    if form == "wheel":
+        call(*pip, "wheel", *offline, "-w", tmp_path, source)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        for words in ("init", "add .", "-c user.name=test -c user.email=test@example.org commit -m test"):
+            call("git", *words.split(), cwd=source)
+        package = f"git+{source.as_uri()}"
+    site = tmp_path / "site"
+    call(*pip, "install", *offline, "--target", site, package)
+    shutil.rmtree(source)
+    assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", "viperhar"}
+
+    # A bare environment borrows the dependencies by path, which leaves out the checkout's editable install.
+    venv.create(tmp_path / "bare")
+    paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    env = os.environ | {"PYTHONPATH": paths, "VIPERHAR_DATA": str(tmp_path), "TMPDIR": str(tmp_path)}
+    python = tmp_path / "bare" / "bin" / "python"
+    result = json.loads(call(python, site / "bin" / "viperhar", "demo", "--json", cwd=tmp_path, env=env))
+    assert (result["data"], result["on"], result["mismatches"]) == ("watch", "unix", 0)
+    assert result["accuracy"] > 0.6
