@@ -3,10 +3,15 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := build/stubs
 
-.PHONY: demo test lint lock
+.PHONY: demo deploy test lint lock
 
 demo: $(READY)
 	$(BIN)/viperhar demo
+
+# make deploy BOARD=pico [MODEL=my.vhm] [PORT=/dev/ttyACM0] [VIA=ampy]
+BOARD ?= pico
+deploy: $(READY)
+	$(BIN)/viperhar deploy $(MODEL) --board $(BOARD) $(if $(PORT),--port $(PORT)) $(if $(VIA),--via $(VIA))
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile

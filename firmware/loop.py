@@ -1,7 +1,6 @@
 """The main loop, the same for a replay and for an IMU."""
 
-import sys
-
+from .link import Link
 from .recogniser import Recogniser
 from .report import Report
 
@@ -9,26 +8,34 @@ from .report import Report
 class Source:
     """Where samples come from."""
 
+    lost = 0  # how many samples are missing between the last hop and this
+
     def fill(self, hop: ptr16) -> bool:
         """Waits for the next 64 samples at 50 Hz and puts them in `hop`. False means there are no more."""
         raise NotImplementedError
 
 
 class Loop:
-    def __init__(self, recogniser: Recogniser) -> None:
+    def __init__(self, recogniser: Recogniser, link: Link) -> None:
         self.recogniser = recogniser
-        self._report = Report(recogniser)
-        self._write = sys.stdout.buffer.write
+        self.link = link
+        self.report = Report(recogniser)
 
     def run(self, source: Source) -> None:
-        """Reports every window of `source`, allocating nothing."""
+        """Reports every window of `source`. Nothing is allocated, except to report a gap."""
         recogniser = self.recogniser
         recogniser.restart()
-        window = 0
+        window, spare = -2, 0
         while source.fill(recogniser.hop):
+            window += 1
+            if source.lost:
+                # No window may span the gap, and the numbers skip it so that they still tell the time.
+                recogniser.restart()
+                self.link.send("gap", lost=source.lost)
+                window += (spare + source.lost) >> 6
+                spare = (spare + source.lost) & 63
             if recogniser.step():
-                self.publish(self._report.fill(window))
-                window += 1
+                self.publish(window)
 
-    def publish(self, line: bytearray) -> None:
-        self._write(line)
+    def publish(self, window: int) -> None:
+        self.link.write(self.report.fill(window))

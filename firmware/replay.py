@@ -4,6 +4,7 @@ from binascii import hexlify
 
 import micropython
 
+from .link import Link
 from .loop import Loop, Source
 from .recogniser import Recogniser
 from .report import hello
@@ -31,19 +32,19 @@ class Replay(Source):
 class _TracingLoop(Loop):
     """Follows each window's line with what the host needs to check it bit for bit."""
 
-    def publish(self, line: bytearray) -> None:
-        Loop.publish(self, line)
+    def publish(self, window: int) -> None:
+        Loop.publish(self, window)
         micropython.heap_unlock()
         model = self.recogniser.model
-        self._write(_TRACE % (hexlify(model.features.values), hexlify(model.classifier.scores)))
+        self.link.write(_TRACE % (hexlify(model.features.values), hexlify(model.classifier.scores)))
         micropython.heap_lock()
 
 
 def replay(model: str, samples: str, recordings: "list[int]") -> None:
     """`recordings` gives the length of each in hops; they follow each other in the file `samples`."""
-    loop = _TracingLoop(Recogniser(model))
+    loop = _TracingLoop(Recogniser(model), Link())
     source = Replay(samples)
-    hello(loop.recogniser)
+    hello(loop.link, loop.recogniser)
     for source.hops in recordings:
         micropython.heap_lock()
         try:

@@ -4,7 +4,6 @@ A window's line is a template of fixed width, filled in place: nothing is alloca
 """
 
 import json
-import sys
 
 import micropython
 from micropython import const
@@ -12,29 +11,18 @@ from micropython import const
 from . import clock
 from .clock import lap
 from .fixed import zeros
+from .link import Link
 from .recogniser import STAGES, Recogniser
 
 _PROTOCOL = const(1)
 _NUMBER_DIGITS = const(8)
 
 
-def send(event: str, **fields: object) -> None:
-    """Writes a line that is not a window's."""
-    rest = "".join(',"%s":%s' % (key, json.dumps(fields[key])) for key in sorted(fields))
-    sys.stdout.buffer.write(('{"event":"%s"%s}\r\n' % (event, rest)).encode())
-
-
-def hello(recogniser: Recogniser) -> None:
-    model = recogniser.model
-    send(
-        "hello",
-        protocol=_PROTOCOL,
-        model="%08x" % model.crc,
-        bytes=model.size,
-        classes=model.classes,
-        clock=clock.SOURCE,
-        hz=clock.hertz(),
-    )
+def hello(link: Link, recogniser: "Recogniser | None", **more: object) -> None:
+    if recogniser:
+        model = recogniser.model
+        more.update(model="%08x" % model.crc, bytes=model.size, classes=model.classes)
+    link.send("hello", protocol=_PROTOCOL, clock=clock.SOURCE, hz=clock.hertz(), **more)
 
 
 class Report:

@@ -1,7 +1,9 @@
 """Compiles the firmware to .mpy files with mpy-cross."""
 
+import ast
 import subprocess
 import tempfile
+from collections.abc import Iterable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -32,6 +34,25 @@ def compile_file(source: Path, arch: str) -> bytes:
         if process.returncode:
             raise ViperharError(f"mpy-cross cannot compile {source} for {arch}: {' '.join(complaint.split())}")
         return output.read_bytes()
+
+
+def needed(roots: Iterable[str]) -> set[str]:
+    """The modules named in `roots`, the packages they are in, and all that these import by name."""
+    known = sources()
+    found: set[str] = set()
+    pending = list(roots)
+    while pending:
+        name = pending.pop()
+        if name in found or name not in known:
+            continue
+        found.add(name)
+        folders = name.split("/")[:-1]
+        pending.append("/".join([*folders, "__init__"]))
+        for node in ast.walk(ast.parse(known[name].read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = folders[: len(folders) + 1 - node.level] + (node.module.split(".") if node.module else [])
+                pending += ["/".join(base + tail) for tail in ([], ["__init__"], *([a.name] for a in node.names))]
+    return found
 
 
 @cache

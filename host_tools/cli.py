@@ -20,6 +20,10 @@ COMMANDS = {
     "run": "stream a recording through a model",
     "bench": "measure what a model costs",
     "inspect": "say what a model or a recording holds",
+    "deploy": "install the firmware and a model on a board",
+    "monitor": "show a board's activities live",
+    "log": "pull the activity log from a board's flash",
+    "emulate": "open a serial port with an emulated Pico behind it",
 }
 
 

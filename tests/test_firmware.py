@@ -59,10 +59,11 @@ def test_lines_are_json_whatever_the_names_and_numbers(model):
     model = replace(model, classes=('say "hi"', "back\\slash", "Treppe hoch ü", "歩く"))
     script = """
 import micropython
+from viperhar.link import Link
 from viperhar.recogniser import Recogniser
 from viperhar.report import Report, hello
 recogniser = Recogniser("model.vhm")
-hello(recogniser)
+hello(Link(), recogniser)
 report = Report(recogniser)
 for window in (99999999, 81920, 81919, 5, 123456789):
     micropython.heap_lock()

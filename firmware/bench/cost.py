@@ -12,16 +12,16 @@ def _in_use() -> int:
 def measure(model: str, samples: str) -> None:
     """Call it before anything else of the package is imported, so that its code counts as RAM in use."""
     before = _in_use()
+    from ..link import Link
     from ..loop import Loop
     from ..recogniser import Recogniser
-    from ..report import Report, hello, send
+    from ..report import hello
 
-    loop = Loop(Recogniser(model))
+    loop = Loop(Recogniser(model), Link())
     ram = _in_use() - before
 
-    recogniser = loop.recogniser
-    report = Report(recogniser)
-    hello(recogniser)
+    recogniser, report, send = loop.recogniser, loop.report, loop.link.send
+    hello(loop.link, recogniser)
     allocated = 0
     with open(samples, "rb") as file:
         while file.readinto(recogniser.hop):

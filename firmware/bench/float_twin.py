@@ -11,8 +11,8 @@ from array import array
 import micropython
 
 from ..classifiers.kernel import Kernel
+from ..link import Link
 from ..recogniser import Recogniser
-from ..report import send
 
 
 def measure(model: str, samples: str, windows: int) -> None:
@@ -31,7 +31,7 @@ def measure(model: str, samples: str, windows: int) -> None:
             values = features.extract()
             raw = classifier.classify(_scale(values, scales, stages.quantiser.top))
             spent = time.ticks_diff(time.ticks_us(), start)
-            send("float", us=spent, raw=raw, features=list(values))
+            Link().send("float", us=spent, raw=raw, features=list(values))
 
 
 def _twin(stage: object):

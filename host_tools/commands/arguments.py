@@ -1,12 +1,9 @@
 """Arguments that several commands take."""
 
+import math
 from argparse import ArgumentParser
 
-from viperhar.host_tools import terminal
-from viperhar.trainer.readers import sources
-from viperhar.trainer.readers.found import Found
-
-DATA_HELP = "a file, a folder, `hapt` or `watch`"
+from viperhar.host_tools.deploy.transport import TOOLS
 
 
 def add_model(parser: ArgumentParser) -> None:
@@ -27,7 +24,13 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def read_data(*data: str) -> Found:
-    found = Found.joined([sources.read(source) for source in data])
-    terminal.warn(found.warnings)
-    return found
+def add_port(parser: ArgumentParser, tools: bool = False) -> None:
+    parser.add_argument("--port", metavar="P", help="the serial port (the one board that is plugged in)")
+    if tools:
+        parser.add_argument("--via", choices=TOOLS, default=TOOLS[0], help="the tool that reaches it (%(default)s)")
+
+
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise ValueError(text)
+    return float(text)

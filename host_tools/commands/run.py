@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from viperhar.host_tools import replay, terminal
-from viperhar.host_tools.commands.arguments import DATA_HELP, add_model, add_target, names, read_data
+from viperhar.host_tools.commands.arguments import add_model, add_target, names
+from viperhar.host_tools.commands.reading import DATA_HELP, read_data
 from viperhar.trainer import modelfile
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.readers.sources import split

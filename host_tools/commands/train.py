@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from viperhar.host_tools import terminal
-from viperhar.host_tools.commands.arguments import DATA_HELP, names, read_data
+from viperhar.host_tools.commands.arguments import names
+from viperhar.host_tools.commands.reading import DATA_HELP, read_data
 from viperhar.host_tools.terminal import percent
 from viperhar.trainer import baseline, modelfile
 from viperhar.trainer.errors import ViperharError

@@ -10,6 +10,7 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.files import uf2_path
 
+_SLICE_NANOS = 20e6
 _BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one
 
 
@@ -40,7 +41,8 @@ class Pico:
         self._answer_control = self.mcu.usb_ctrl.on_endpoint_read
         self.mcu.usb_ctrl.on_endpoint_read = self._on_ready_to_receive
         self.mcu.core.pc = FLASH_START_ADDRESS
-        self._simulator.stopped = False
+        self.mcu.on_break = self._on_break
+        self._slice = self.mcu.clock.create_alarm(self._simulator.stop)
 
     @property
     def seconds(self) -> float:
@@ -53,14 +55,14 @@ class Pico:
             raise self._bad_image()
 
     def run(self) -> None:
-        """Runs for a few milliseconds of the host's time."""
-        if self._simulator.stopped:
-            raise ViperharError("the emulated RP2040 hit a breakpoint or a hard fault")
+        """Runs for a few milliseconds of the host's time, and at most `_SLICE_NANOS` of its own."""
         if self._receiving and self.to_board:
             endpoint, size = self._receiving
             self._receiving = None
             self.mcu.usb_ctrl.endpoint_read_done(endpoint, self.to_board[:size])
             del self.to_board[:size]
+        self._simulator.stopped = False
+        self._slice.schedule(_SLICE_NANOS)  # sleep skips ahead, and would otherwise skip seconds
         execute_batch(self._simulator, 1)
 
     def run_until(self, done: Callable[[], object], seconds: float) -> bool:
@@ -71,6 +73,9 @@ class Pico:
                 return False
             self.run()
         return True
+
+    def _on_break(self, code: int) -> None:
+        raise ViperharError("the emulated RP2040 hit a breakpoint or a hard fault")
 
     def _on_connected(self) -> None:
         self._connected = True

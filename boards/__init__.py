@@ -1,0 +1,1 @@
+"""One data file for each board; docs/boards.md gives the keys."""

@@ -1,0 +1,35 @@
+"""ST LIS3DH, an accelerometer alone, at 8 g."""
+
+from micropython import const
+
+from .fifo import ONE, Fifo, overflow
+
+_CTRL_REG1 = const(0x20)
+_CTRL_REG2 = const(0x21)
+_CTRL_REG4 = const(0x23)
+_CTRL_REG5 = const(0x24)
+_OUT_X_L = const(0x28)
+_FIFO_CTRL_REG = const(0x2E)
+_FIFO_SRC_REG = const(0x2F)
+_AUTO_INCREMENT = const(0x80)
+
+
+class Driver(Fifo):
+    data_register = _OUT_X_L | _AUTO_INCREMENT
+    depth = 32
+    accelerometer_scale = ONE * 4096 // 4000
+
+    def start(self) -> None:
+        # The chip has no reset, so every register that shapes the data is written.
+        self.set(_FIFO_CTRL_REG, 0x00)  # bypass, which empties the FIFO
+        self.set(_CTRL_REG2, 0x00)  # no high-pass filter
+        self.set(_CTRL_REG4, 0xA8)  # block update, 8 g, 12 bits
+        self.set(_CTRL_REG5, 0x40)  # FIFO on
+        self.set(_CTRL_REG1, 0x47, 160)  # 50 Hz; 7 samples are unsettled
+        self.set(_FIFO_CTRL_REG, 0x80)  # stream
+
+    def waiting(self) -> int:
+        status = self.fetch(_FIFO_SRC_REG)[0]
+        if status & 0x40:
+            raise overflow()
+        return status & 0x1F

@@ -1,0 +1,29 @@
+"""ST LSM6DS3 and LSM6DS3TR-C, whose FIFO holds bare 16-bit words."""
+
+from micropython import const
+
+from .fifo import overflow
+from .lsm6 import Lsm6
+
+_FIFO_CTRL3 = const(0x08)
+_FIFO_CTRL5 = const(0x0A)
+_FIFO_STATUS3 = const(0x3C)
+_FIFO_DATA_OUT_L = const(0x3E)
+
+
+class Driver(Lsm6):
+    data_register = _FIFO_DATA_OUT_L
+    depth = 341  # the TR-C's; the LSM6DS3 holds twice as many
+    gyroscope_at = 0
+
+    def start(self) -> None:
+        self.accelerometer_at = 6 if self.gyroscope else 0
+        self.start_sensors()
+        self.set(_FIFO_CTRL3, 0x09 if self.gyroscope else 0x01)
+        self.set(_FIFO_CTRL5, 0x1E)  # 52 Hz, continuous
+
+    def waiting(self) -> int:
+        words = self.fifo_level(0xFFF if self.chip == "LSM6DS3" else 0x7FF)
+        if words and self.fetch(_FIFO_STATUS3)[0]:  # the next word is not a frame's first
+            raise overflow()
+        return 2 * words // self.frame_bytes

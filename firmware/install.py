@@ -1,0 +1,112 @@
+"""The board's side of `deploy`. The host sends this source over the raw REPL, so it is never itself installed.
+
+The changed files come as one compressed parcel, which is several times quicker over a REPL, and nothing is touched
+until its hash is right. A marker then keeps main.py from starting a half-replaced firmware until every file has
+been read back and checked.
+"""
+
+import gc
+import json
+import os
+import sys
+from binascii import hexlify
+from hashlib import sha256
+
+PARCEL = "viperhar.new"
+PARTIAL = "viperhar/partial"
+MARKER = "viperhar/updating"
+
+
+def reply(**fields: object) -> None:
+    print("viperhar:" + json.dumps(fields))
+
+
+def digest(path: str) -> "str | None":
+    state, block = sha256(), bytearray(512)
+    try:
+        with open(path, "rb") as file:
+            while size := file.readinto(block):
+                state.update(block[:size])
+    except OSError:
+        return None
+    return hexlify(state.digest()).decode()
+
+
+def walk(folder: str) -> "list[str]":
+    paths = []
+    for entry in os.ilistdir(folder):
+        path = folder + "/" + entry[0]
+        paths += walk(path) if entry[1] & 0x4000 else [path]
+    return paths
+
+
+def make_parents(path: str) -> None:
+    parts = path.split("/")
+    for depth in range(1, len(parts)):
+        try:
+            os.mkdir("/".join(parts[:depth]))
+        except OSError:
+            pass
+
+
+def survey(model_bytes: int) -> None:
+    os.chdir("/")
+    gc.collect()
+    heap = gc.mem_free()
+    try:
+        bytearray(model_bytes)
+    except MemoryError:
+        heap = 0
+    present = os.listdir()
+    paths = ["main.py"] + (walk("viperhar") if "viperhar" in present else [])
+    volume = os.statvfs("/")
+    reply(
+        version=list(sys.implementation.version[:3]),
+        mpy=getattr(sys.implementation, "_mpy", 0),
+        heap=heap,
+        block=volume[1],
+        free_blocks=volume[4],
+        root=present,
+        files={path: digest(path) for path in paths if "/activity." not in path},
+    )
+
+
+def commit(parcel_digest: str, files: "list[tuple[str, int, str]]", stale: "list[str]", backup: "str | None") -> None:
+    """`files` holds each path, size and digest in the parcel; `backup` is where the user's own main.py goes."""
+    import deflate  # not at the top, so that `survey` can still tell a MicroPython that is too old
+
+    os.chdir("/")
+    if digest(PARCEL) != parcel_digest:
+        reply(damaged="the parcel of files")
+        return
+    make_parents(MARKER)
+    open(MARKER, "w").close()
+    for path in stale:
+        os.remove(path)
+    with open(PARCEL, "rb") as parcel:
+        stream = deflate.DeflateIO(parcel, deflate.ZLIB)
+        for path, size, expected in files:
+            with open(PARTIAL, "wb") as file:
+                for left in range(size, 0, -512):
+                    file.write(stream.read(min(left, 512)))
+            if digest(PARTIAL) != expected:
+                reply(damaged=path)
+                return
+            make_parents(path)
+            if path == "main.py" and backup:
+                os.rename(path, backup)
+            os.rename(PARTIAL, path)
+    os.remove(MARKER)
+    os.remove(PARCEL)
+    reply(damaged=None)
+
+
+def dump(paths: "list[str]") -> None:
+    """Sends the files that exist, one after another, in hex so that no byte upsets the REPL."""
+    for path in paths:
+        try:
+            with open(path, "rb") as file:
+                while block := file.read(512):
+                    reply(data=hexlify(block).decode())
+        except OSError:
+            pass

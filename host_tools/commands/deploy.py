@@ -1,0 +1,57 @@
+"""viperhar deploy"""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from viperhar.host_tools import terminal
+from viperhar.host_tools.commands.arguments import add_port
+from viperhar.host_tools.deploy import board as boards
+from viperhar.host_tools.deploy import bundle
+from viperhar.host_tools.deploy.install import install
+from viperhar.host_tools.deploy.transport import Transport
+from viperhar.trainer import modelfile
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", nargs="?", default="waist", metavar="MODEL", help="a model file or a built-in name (%(default)s)")
+    add("--board", required=True, metavar="NAME", help=f"{', '.join(boards.names())}, or your own .toml file")
+    add_port(parser, tools=True)
+    for pin in ("bus", "sda", "scl"):
+        add(f"--{pin}", type=int, metavar="N", help=f"the IMU's I2C {pin}, in place of the board file's")
+    add("--watchdog", action="store_true", help="reset the board if it hangs for 8 s")
+    add("--light-sleep", action="store_true", help="save power between reads; USB serial may stop working")
+    add("--no-log", action="store_true", help="keep no activity log in flash")
+    add("--keep-main", action="store_true", help="leave main.py alone, for your own program to use the recogniser")
+    add("--out", type=Path, metavar="FOLDER", help="only write the files here, to copy them by hand")
+
+
+def run(args: Namespace) -> None:
+    pins = {pin: number for pin in ("bus", "sda", "scl") if (number := getattr(args, pin)) is not None}
+    board = replace(boards.load(args.board), **pins)
+    model = modelfile.load(args.model)
+    choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep)
+    if args.out:
+        files = bundle.bundle(model, board, choices, board.arch)
+        if args.keep_main:
+            del files["main.py"]
+        bundle.write(files, args.out)
+        if args.json:
+            terminal.emit({"folder": str(args.out), "files": list(files)})
+        else:
+            terminal.say(f"Wrote {len(files)} files. In {args.out}, run: mpremote cp -r * : + reset")
+        return
+
+    transport = Transport(args.port, args.via)
+    outcome = install(transport, model, board, choices, args.keep_main, terminal.note)
+    terminal.warn(outcome.warnings)
+    if args.json:
+        terminal.emit({"port": transport.port, "model": modelfile.model_id(model), **asdict(outcome)})
+        return
+    if outcome.backup:
+        terminal.say(f"Your own main.py is now {outcome.backup} on the board.")
+    state = "installed" if args.keep_main else "running"
+    terminal.say(f"Model {modelfile.model_id(model)} is {state} on {transport.port}; IMU: {outcome.imu or 'none yet'}.")
+    if not args.keep_main:
+        terminal.say(f"Watch it with: viperhar monitor --port {transport.port}")

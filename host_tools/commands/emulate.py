@@ -1,0 +1,42 @@
+"""viperhar emulate"""
+
+import signal
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+
+import numpy as np
+
+from viperhar.host_tools import targets, terminal
+from viperhar.host_tools.commands.arguments import names, positive
+from viperhar.host_tools.commands.reading import DATA_HELP, read_data
+from viperhar.host_tools.simulation import boards
+from viperhar.host_tools.simulation.port import Port
+from viperhar.trainer.readers.sources import split
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recording", metavar="RECORDING", help=f"what the IMU feels, in a loop: {DATA_HELP}")
+    add("--subjects", type=names, metavar="2,4", help="play only these people (a data set's usual test people)")
+    add("--on", choices=("unix", "rp2040"), help="what stands behind the port (rp2040 if its image is there)")
+    add("--speed", type=positive, default=1.0, metavar="X", help="run up to this many times faster than life")
+
+
+def run(args: Namespace) -> None:
+    found = read_data(args.recording)
+    subjects = args.subjects or found.test_subjects
+    recordings = split(found.recordings, subjects)[0] if subjects else found.recordings
+    channels = min(recording.samples.shape[1] for recording in recordings)
+    samples = np.vstack([recording.samples[:, :channels] for recording in recordings])
+    no_image = targets.why_unavailable("rp2040")
+    on = args.on or ("unix" if no_image else "rp2040")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), Port() as port, boards.board(on, samples, args.speed) as board:
+        terminal.emit({"port": port.name, "on": on}) if args.json else terminal.say(port.name)
+        if on == "unix":
+            terminal.note("The unix port of MicroPython stands in for the Pico" + (f": {no_image}" if no_image else ""))
+        terminal.note("A blank Pico with an MPU-6050 is on that port until you press Ctrl-C. In another terminal:")
+        terminal.note(f"  viperhar deploy --board pico --port {port.name}")
+        terminal.note(f"  viperhar monitor --port {port.name}")
+        while True:
+            port.serve(board)

@@ -1,0 +1,60 @@
+"""viperhar monitor"""
+
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack, suppress
+from datetime import datetime
+from pathlib import Path
+
+from rich.live import Live
+
+from viperhar.host_tools import protocol, sheets, terminal
+from viperhar.host_tools.commands.arguments import add_port
+from viperhar.host_tools.monitor.history import History
+from viperhar.host_tools.monitor.view import render
+from viperhar.trainer.errors import ViperharError
+
+_COLUMNS = ("time", "window", "activity", "raw", "confidence", "cycles", "event")
+_SILENCE_SECONDS = 10
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_port(parser)
+    parser.add_argument("--count", type=int, metavar="N", help="stop after this many windows")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="also add each window, with the time, to this file")
+
+
+def run(args: Namespace) -> None:
+    if args.count is not None and args.count < 1:
+        raise ViperharError("--count must be at least 1")
+    history = History()
+    console = terminal.console()
+    hint_at = time.monotonic() + _SILENCE_SECONDS
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        log = stack.enter_context(sheets.appending(args.csv, _COLUMNS)) if args.csv else None
+        live = None
+        for message in protocol.listen(args.port):
+            if not live and sys.stdout.isatty() and not args.json:
+                live = stack.enter_context(Live(render(history, console.width), console=console, auto_refresh=False))
+                live.refresh()
+            if message.get("event") == "tick":
+                if time.monotonic() > hint_at:
+                    terminal.note("The board is silent. Reset it, or run `viperhar deploy` if you have not yet.")
+                    hint_at = float("inf")
+                continue
+            hint_at = time.monotonic() + _SILENCE_SECONDS
+            notice = history.add(message)
+            if log and (notice or "event" not in message):
+                now = datetime.now().astimezone().isoformat(timespec="milliseconds")
+                log([now, *(message.get(column) for column in _COLUMNS[1:-1]), notice])
+            if live:
+                live.update(render(history, console.width), refresh=True)
+            elif notice:
+                terminal.note(notice)
+            elif "event" not in message and args.json:
+                terminal.emit(message | {"cycles": message.get("cycles")})
+            elif "event" not in message:
+                terminal.say(terminal.window_text(message, max(map(len, history.windows))))
+            if history.windows.total() == args.count:
+                return

@@ -1,0 +1,1 @@
+"""Installs the firmware, settings and a model on a board, through mpremote or ampy."""

@@ -1,0 +1,59 @@
+"""Board files: which CPU a board has, and where its IMU is wired."""
+
+import tomllib
+from dataclasses import dataclass, fields
+from importlib.resources import files
+from pathlib import Path
+
+from viperhar.trainer.errors import ViperharError
+
+# mpy-cross's names, by the number in `sys.implementation._mpy`.
+ARCHITECTURES = {2: "x64", 4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}
+ARCHITECTURES |= {10: "xtensawin", 11: "rv32imc"}
+
+
+@dataclass(frozen=True)
+class Board:
+    arch: str
+    bus: int
+    sda: int
+    scl: int
+    title: str = "your board"
+    imu: str = ""  # for people; the firmware asks the chip
+    hold: tuple[int, ...] = ()  # pins to drive high at once
+
+    def __post_init__(self) -> None:
+        if self.arch not in ARCHITECTURES.values():
+            raise ViperharError(f"arch must be one of {', '.join(ARCHITECTURES.values())}")
+        if not all(type(number) is int and 0 <= number < 64 for number in (self.bus, self.sda, self.scl, *self.hold)):
+            raise ViperharError("bus, sda, scl and hold must be whole numbers from 0 to 63")
+        if self.sda == self.scl:
+            raise ViperharError("sda and scl must be different pins")
+        if self.arch == "armv6m" and (self.sda % 4, self.scl % 4) != (2 * self.bus, 2 * self.bus + 1):
+            raise ViperharError(
+                "on an RP2040, bus 0 has SDA on GP0, 4, 8… and SCL on GP1, 5, 9…, "
+                "and bus 1 has SDA on GP2, 6, 10… and SCL on GP3, 7, 11…; correct --bus, --sda or --scl"
+            )
+
+
+def names() -> list[str]:
+    return sorted(path.name[:-5] for path in files("viperhar.boards").iterdir() if path.name.endswith(".toml"))
+
+
+def load(name: str) -> Board:
+    """`name` is a packaged board's, or the path of a file."""
+    source = files("viperhar.boards") / f"{name}.toml" if name in names() else Path(name)
+    if not source.is_file():
+        raise ViperharError(f"there is no board {name!r}; give a .toml file, or one of {', '.join(names())}")
+    try:
+        content = source.read_bytes()
+        values = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        if unknown := set(values) - {field.name for field in fields(Board)}:
+            raise ValueError(f"unknown key {min(unknown)}")
+        if missing := {"arch", "bus", "sda", "scl"} - set(values):
+            raise ValueError(f"{min(missing)} is missing")
+        if not isinstance(hold := values.pop("hold", []), list):
+            raise ValueError("hold must be a list of pins")
+        return Board(**values, hold=tuple(hold))
+    except (ValueError, ViperharError) as error:
+        raise ViperharError(f"board file {name}: {error}") from error

@@ -1,0 +1,59 @@
+"""The files that make a board recognise activities."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from viperhar.host_tools import build
+from viperhar.host_tools.deploy.board import Board
+from viperhar.trainer import modelfile
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.files import replacing
+from viperhar.trainer.model import Model
+
+SETTINGS_VERSION = 1
+# A main.py that differs from this in any way is the user's.
+LAUNCHER = b"""\
+# Written by `viperhar deploy`. Ctrl-C stops it.
+import os
+
+if "updating" in os.listdir("viperhar"):
+    print('{"event":"error","code":"install","message":"a deploy was cut off; deploy again"}')
+else:
+    from viperhar.start import main
+
+    main()
+"""
+
+
+@dataclass(frozen=True)
+class Choices:
+    log: bool = True
+    watchdog: bool = False
+    light_sleep: bool = False
+
+
+def bundle(model: Model, board: Board, choices: Choices, arch: str) -> dict[str, bytes]:
+    """By path from the board's root. Of the feature sets and classifiers, only the model's own are included."""
+    drivers = [name for name in build.sources() if name.startswith("imu/")]
+    # A stage's firmware module has the name of its module in the trainer.
+    stages = ["/".join(type(stage).__module__.split(".")[-2:]) for stage in (model.features, model.classifier)]
+    wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", *drivers, *stages])}
+    pins = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}
+    return {
+        **{path: content for path, content in build.firmware(arch).items() if path in wanted},
+        f"{build.PACKAGE}/settings.json": json.dumps({"version": SETTINGS_VERSION, **pins, **asdict(choices)}).encode(),
+        f"{build.PACKAGE}/model.vhm": modelfile.encode(model),
+        "main.py": LAUNCHER,
+    }
+
+
+def write(files: Mapping[str, bytes], folder: Path) -> None:
+    main = folder / "main.py"
+    if "main.py" in files and main.exists() and main.read_bytes() != LAUNCHER:
+        raise ViperharError(f"{main} is your own, and would be overwritten; choose another folder")
+    for path, content in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        with replacing(folder / path) as file:
+            file.write(content)

@@ -1,0 +1,1 @@
+"""What a board has been reporting, and a live view of it."""

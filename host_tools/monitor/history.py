@@ -1,0 +1,62 @@
+"""Sums up a board's messages."""
+
+from collections import Counter, deque
+from dataclasses import dataclass, field
+
+from viperhar.host_tools.protocol import Message
+from viperhar.trainer.recording import HOP, RATE_HZ
+
+WINDOW_SECONDS = HOP / RATE_HZ
+
+
+@dataclass
+class History:
+    hello: Message = field(default_factory=dict)
+    latest: Message | None = None  # None while there is no current window
+    timeline: deque[str | None] = field(default_factory=lambda: deque(maxlen=400))  # None marks a break
+    windows: Counter[str] = field(default_factory=Counter)
+    lost_samples: int = 0
+    dropped_lines: int = 0
+    notices: deque[str] = field(default_factory=lambda: deque(maxlen=4))
+    errors: int = 0
+
+    def add(self, message: Message) -> str | None:
+        """Returns a sentence about the message, if it is news."""
+        match message.get("event"):
+            case None:
+                self.latest = message
+                self.timeline.append(message["activity"])
+                self.windows[message["activity"]] += 1
+                return None
+            case "hello":
+                known, self.hello = self.hello, message
+                return None if known == message else f"Connected: {self.identity}"
+            case "gap":
+                self.lost_samples += message["lost"]
+                return self._trouble(f"Lost {message['lost']} samples")
+            case "dropped":
+                self.dropped_lines += message["lines"]
+                return self._trouble(f"The board dropped {message['lines']} lines that nobody read")
+            case "error":
+                self.errors += 1
+                return self._trouble(f"Error: {message['message']}")
+            case "disconnected":
+                self.hello = {}
+                return self._trouble("Disconnected; waiting for the board")
+        return None
+
+    @property
+    def identity(self) -> str:
+        return f"model {self.hello.get('model') or 'missing'}, IMU {self.hello.get('imu') or 'missing'}"
+
+    @property
+    def cpu_share(self) -> float | None:
+        if not (self.latest and self.hello.get("hz")):
+            return None
+        return self.latest.get("cycles", self.latest.get("us", 0)) / self.hello["hz"] / WINDOW_SECONDS
+
+    def _trouble(self, notice: str) -> str:
+        self.latest = None
+        self.timeline.append(None)
+        self.notices.append(notice)
+        return notice

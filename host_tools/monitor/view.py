@@ -1,0 +1,75 @@
+"""Draws a `History` in the terminal."""
+
+from datetime import timedelta
+
+from rich.console import Group, RenderableType
+from rich.panel import Panel
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from viperhar.host_tools.monitor.history import WINDOW_SECONDS, History
+from viperhar.host_tools.terminal import printable
+
+_COLOURS = ("cyan", "green", "yellow", "magenta", "blue", "red", "bright_cyan", "bright_green", "orange3", "violet")
+
+
+def render(history: History, width: int) -> RenderableType:
+    classes = history.hello.get("classes")
+    names = list(dict.fromkeys([*map(str, classes if isinstance(classes, list) else []), *history.windows]))
+    colours = {name: _COLOURS[i % len(_COLOURS)] for i, name in enumerate(names)} | {"unknown": "grey50"}
+    recent = list(history.timeline)[-max(width - 4, 1) :]
+    counts = (
+        f"Lost samples {history.lost_samples:,}   Dropped lines {history.dropped_lines:,}   Errors {history.errors}"
+    )
+    return Panel(
+        Group(
+            _current(history, colours),
+            Text(),
+            Text.assemble(*(("█", colours[name]) if name else ("·", "red") for name in recent)),
+            Text(f"the last {len(recent) * WINDOW_SECONDS:.0f} s", "dim"),
+            Text(),
+            _totals(history, names, colours),
+            Text(),
+            *_cost(history),
+            Text(counts),
+            *(Text(printable(notice), "red") for notice in history.notices),
+        ),
+        title=Text(printable(f"viperhar: {history.identity}" if history.hello else "viperhar")),
+        subtitle="Ctrl-C to leave",
+    )
+
+
+def _current(history: History, colours: dict[str, str]) -> RenderableType:
+    if not history.latest:
+        return Text("Waiting for the board…", "dim")
+    activity, confidence = history.latest["activity"], history.latest["confidence"]
+    row = Table.grid(padding=(0, 2))
+    row.add_row(
+        Text(f" {printable(activity)} ", f"bold reverse {colours[activity]}"),
+        ProgressBar(completed=confidence, width=20, complete_style=colours[activity], finished_style=colours[activity]),
+        Text(f"{confidence} % sure"),
+    )
+    return row
+
+
+def _totals(history: History, names: list[str], colours: dict[str, str]) -> Table:
+    table = Table.grid(padding=(0, 2))
+    for name in names:
+        share = history.windows[name] / max(history.windows.total(), 1)
+        table.add_row(
+            Text(printable(name), colours[name]),
+            Text(str(timedelta(seconds=round(history.windows[name] * WINDOW_SECONDS)))),
+            Text(f"{100 * share:3.0f} %"),
+            Text("■" * round(30 * share), colours[name]),
+        )
+    return table
+
+
+def _cost(history: History) -> list[Text]:
+    if not history.latest:
+        return []
+    unit = "cycles" if "cycles" in history.latest else "us"
+    share = "" if history.cpu_share is None else f", {100 * history.cpu_share:.2f} % of the CPU"
+    stages = "   ".join(f"{stage} {spent:,}" for stage, spent in history.latest["stages"].items())
+    return [Text(f"{history.latest[unit]:,} {unit} a window{share}"), Text(printable(stages), "dim")]
