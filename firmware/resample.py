@@ -23,7 +23,7 @@ class Resampler:
         self.step = millihertz * _ONE // 50000  # frames for each sample
         self._fresh = True
         self._steering = False
-        self._behind_ms = self._seen_ms = self._seen_frames = 0
+        self._behind_ms = self._remainder = self._seen_ms = self._seen_frames = 0
 
     def pace(self, elapsed_ms: int, arrived: int) -> None:
         """Steers `step` to the measured rate, and a little further to make up time lost or gained.
@@ -32,7 +32,9 @@ class Resampler:
         """
         if self._fresh:  # how long the chip took to start says nothing about its rate
             return
-        self._behind_ms += elapsed_ms - (arrived * 20 * _ONE + self.step // 2) // self.step
+        supply = arrived * 20 * _ONE + self._remainder
+        self._remainder = supply % self.step
+        self._behind_ms += elapsed_ms - supply // self.step
         self._seen_ms += elapsed_ms
         self._seen_frames += 20 * arrived
         if self._seen_ms > _MEMORY_MS:

@@ -1,11 +1,14 @@
 """Made-up recordings, and the marks that skip a test for want of a download."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from viperhar.host_tools import replay, targets
+from viperhar.host_tools.simulation import boards
+from viperhar.host_tools.targets import unix
 from viperhar.trainer.files import hapt_path
 from viperhar.trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
 
@@ -83,3 +86,10 @@ def assert_identical(model, recordings, on):
     for recording, trace in zip(recordings, traces, strict=True):
         for field, got, expected in zip(trace._fields, trace, model.trace(recording), strict=True):
             np.testing.assert_array_equal(got, expected, f"{field} of {recording.name}")
+
+
+def on_rig(script, samples, files=(), heap="32M"):
+    """The JSON lines of a script that has `Rig` from on_board/rig.py, whose chips feel `samples`."""
+    own = {path.name: path.read_bytes() for path in (ROOT / "tests" / "on_board").glob("*.py")}
+    files = boards.portable_modules() | own | {"motion.bin": boards.motion_bytes(samples)} | dict(files)
+    return [json.loads(line) for line in unix.run("from rig import Rig\n" + script, files, heap) if line]

@@ -1,6 +1,6 @@
 """Where firmware can run without a board. Each target has `why_unavailable()` and `run(script, files)`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 
 
@@ -16,3 +16,8 @@ def why_unavailable(target: str) -> str | None:
 def first_available(*targets: str) -> str:
     """Falls back on `host`, the integer reference."""
     return next((target for target in targets if not why_unavailable(target)), "host")
+
+
+def cause_of(traceback: Sequence[str]) -> str:
+    """The exception and where it was raised, from the lines of a traceback."""
+    return " in ".join(line.strip() for line in traceback[:-3:-1])

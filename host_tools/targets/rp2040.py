@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from littlefs import LittleFS, LittleFSError
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
-from viperhar.host_tools import build
+from viperhar.host_tools import build, targets
 from viperhar.host_tools.targets.pico import Pico, why_unavailable
 from viperhar.trainer.errors import ViperharError
 
@@ -42,7 +42,8 @@ def run(script: str, files: Mapping[str, bytes]) -> Iterator[str]:
     while not (line := _read_until(pico, b"\n", _END)).endswith(_END):
         yield line.decode().rstrip("\r\n")
     if traceback := _read_until(pico, _END)[:-1].decode().strip():
-        raise ViperharError(f"the firmware failed on the emulated RP2040: {traceback.splitlines()[-1]}")
+        cause = targets.cause_of(traceback.splitlines())
+        raise ViperharError(f"the firmware failed on the emulated RP2040: {cause}")
 
 
 def _volume(files: Mapping[str, bytes]) -> bytes:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from viperhar.host_tools import build
+from viperhar.host_tools import build, targets
 from viperhar.trainer.errors import ViperharError
 
 COMMAND = (sys.executable, "-c", "import sys, micropython_unix; sys.exit(micropython_unix.main())")
@@ -41,7 +41,7 @@ def run(script: str, files: Mapping[str, bytes], heap: str = "2M") -> Iterator[s
                 lines = (line.decode(errors="replace").rstrip("\r\n") for line in process.stdout)
                 for line in lines:
                     if line.startswith("Traceback"):
-                        *_, cause = lines
+                        cause = targets.cause_of(list(lines))
                     else:
                         yield line
                 process.wait()

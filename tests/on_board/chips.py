@@ -1,0 +1,184 @@
+"""Register-level models of the supported IMUs, from their documentation. They run on unix MicroPython."""
+
+from simulation.chip import Chip
+from simulation.mpu import Mpu6050
+
+
+class Mpu6500(Mpu6050):
+    identity, capacity = 0x70, 512
+
+
+class Mpu9250(Mpu6500):
+    identity, address = 0x71, 0x69
+
+
+class MpuClone(Mpu6500):
+    identity = 0x98
+
+
+class Mpu6886(Mpu6050):
+    identity = 0x19
+
+    def sources(self):
+        return self.registers[0x23] & 0x08, True, self.registers[0x23] & 0x10
+
+
+class Lsm6(Chip):
+    address = 0x6A
+    rates = (0, 12.5, 26, 52, 104, 208, 416, 833)
+
+    def power_on(self):
+        Chip.power_on(self)
+        self.registers[0x0F], self.registers[0x12] = self.identity, 0x04
+
+    def gyroscope_on(self):
+        return bool(self.registers[0x11] >> 4)
+
+    def acceleration(self, index):
+        return self.axes(index, False, 1000 / (0.061, 0.488, 0.122, 0.244)[self.registers[0x10] >> 2 & 3], "<3h")
+
+    def rotation(self, index):
+        per_dps = 1000 / (8.75, 17.5, 35, 70)[self.registers[0x11] >> 2 & 3]
+        return self.axes(index, True, per_dps * self.gyroscope_on(), "<3h")
+
+    def write(self, register, value):
+        if register == 0x12 and value & 1:
+            self.power_on()
+            return
+        self.registers[register] = value
+        if register == 0x0A and not value & 7:
+            self.fifo, self.overflowed = bytearray(), False
+
+    def read(self, register, count):
+        if register == self.data_register:
+            self.overflowed = False
+            return self.pop(count)
+        level = len(self.fifo) // self.entry_bytes
+        self.registers[0x3A], self.registers[0x3B] = level & 255, level >> 8 & 15 | 0x40 * self.overflowed
+        if not self.registers[0x12] & 0x04:
+            return bytes([self.registers[register]] * count)
+        return Chip.read(self, register, count)
+
+
+class Lsm6ds3(Lsm6):
+    identity, capacity, data_register, entry_bytes = 0x69, 8190, 0x3E, 2
+
+    def rate_hz(self):
+        r = self.registers
+        return min(self.rates[r[0x0A] >> 3 & 7], self.rates[r[0x10] >> 4]) if r[0x0A] & 7 == 6 else 0
+
+    def sample(self, index):
+        r = self.registers
+        frame = (self.rotation(index) if r[0x08] >> 3 & 7 else b"") + (self.acceleration(index) if r[0x08] & 7 else b"")
+        self.push(frame, self.capacity)
+        self.frame_bytes = len(frame)
+
+    def read(self, register, count):
+        self.registers[0x3C] = -len(self.fifo) % getattr(self, "frame_bytes", 2) // 2
+        return Lsm6.read(self, register, count)
+
+
+class Lsm6ds3trc(Lsm6ds3):
+    identity, capacity, address = 0x6A, 4094, 0x6B
+
+
+class Lsm6dsox(Lsm6):
+    identity, data_register, entry_bytes = 0x6C, 0x78, 7
+
+    def rate_hz(self):
+        r = self.registers
+        return min(self.rates[r[0x09] & 7], self.rates[r[0x10] >> 4]) if r[0x0A] & 7 == 6 else 0
+
+    def sample(self, index):
+        counter = index // 6 % 4 << 1
+        entries = [bytes([2 << 3 | counter]) + self.acceleration(index)]
+        if self.registers[0x09] >> 4 and self.gyroscope_on():
+            entries.insert(index // 6 % 2, bytes([1 << 3 | counter]) + self.rotation(index))
+        self.push(b"".join(entries), 512 * 7)
+
+
+class Qmi8658(Chip):
+    address, gyroscope_hz = 0x6B, 56.05
+
+    def power_on(self):
+        Chip.power_on(self)
+        self.registers[0x00], self.registers[0x02], self.registers[0x4D] = 0x05, 0x20, 0x80
+
+    def gyroscope_on(self):
+        return bool(self.registers[0x08] & 2)
+
+    def rate_hz(self):
+        r = self.registers
+        if not r[0x08] & 1 or r[0x14] & 3 != 2:
+            return 0
+        return self.gyroscope_hz * 2 ** (7 - (r[0x04] & 15)) if r[0x08] & 2 else 62.5 * 2 ** (7 - (r[0x03] & 15))
+
+    def sample(self, index):
+        r = self.registers
+        if r[0x14] & 0x80:  # in read mode, a new frame is discarded
+            return
+        layout = ">3h" if r[0x02] & 0x20 else "<3h"
+        frame = self.axes(index, False, 16384 >> (r[0x03] >> 4 & 3), layout)
+        if r[0x08] & 2:
+            frame += self.axes(index, True, 2048 >> (r[0x04] >> 4 & 7), layout)
+        self.push(frame, len(frame) * 16 << (r[0x14] >> 2 & 3))
+
+    def write(self, register, value):
+        r = self.registers
+        if register == 0x60 and value == 0xB0:
+            self.power_on()
+            return
+        r[register] = value
+        if register == 0x0A:
+            r[0x2D] = 0x80 if value and r[0x09] & 0x80 else 0
+            if value == 0x04:
+                self.fifo, self.overflowed = bytearray(), False
+            if value == 0x05:
+                r[0x14] |= 0x80
+
+    def read(self, register, count):
+        r = self.registers
+        if register == 0x17:
+            return self.pop(count) if r[0x14] & 0x80 else bytes(count)
+        words = len(self.fifo) // 2
+        r[0x15], r[0x16] = words & 255, words >> 8 | 0x20 * self.overflowed
+        return Chip.read(self, register, count) if r[0x02] & 0x40 else bytes([r[register]] * count)
+
+
+class Qmi8658Fast(Qmi8658):
+    address, gyroscope_hz = 0x6A, 58.75
+
+
+class Lis3dh(Chip):
+    address = 0x18
+
+    def power_on(self):
+        Chip.power_on(self)
+        self.registers[0x0F], self.registers[0x20] = 0x33, 0x07
+
+    def gyroscope_on(self):
+        return False
+
+    def rate_hz(self):
+        r = self.registers
+        return (0, 1, 10, 25, 50, 100, 200, 400)[r[0x20] >> 4] if r[0x24] & 0x40 and r[0x2E] >> 6 == 2 else 0
+
+    def sample(self, index):
+        r = self.registers
+        frame = bytearray(self.axes(index, False, (16000, 8000, 4000, 1333)[r[0x23] >> 4 & 3], "<3h"))
+        for low in (0, 2, 4):  # left-justified: 8, 10 or 12 bits
+            frame[low] &= 0 if r[0x20] & 0x08 else 0xF0 if r[0x23] & 0x08 else 0xC0
+        self.push(frame, 32 * 6)
+
+    def write(self, register, value):
+        self.registers[register] = value
+        if register == 0x2E and not value >> 6:
+            self.fifo = bytearray()
+
+    def read(self, register, count):
+        if register == 0xA8:
+            return self.pop(count)
+        self.registers[0x2F] = len(self.fifo) // 6 & 0x1F | 0x40 * (len(self.fifo) == 32 * 6)
+        if register & 0x80:
+            return Chip.read(self, register & 0x7F, count)
+        return bytes([self.registers[register]] * count)

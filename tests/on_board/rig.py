@@ -1,0 +1,82 @@
+"""A board with a simulated chip and clock, for scripts on unix MicroPython."""
+
+import json
+from array import array
+from binascii import hexlify
+
+import chips
+from simulation.chip import Motion
+from simulation.unix_hardware import Bus, Time, install
+
+SETTINGS = {"bus": 0, "sda": 4, "scl": 5, "log": True, "watchdog": True}
+
+
+class Rig(Time):
+    """`events` are (second, action) in order, carried out when the firmware next sleeps."""
+
+    def __init__(self, chip, rate_hz, clock_error=0.0, start_ms=0):
+        Time.__init__(self, start_ms)
+        self.start = self.seconds()
+        with open("motion.bin", "rb") as file:
+            motion = Motion(array("h", file.read()), rate_hz)
+        self.chip = getattr(chips, chip)(motion, self.seconds, clock_error)
+        self.bus = Bus(self, self.chip)
+        self.events = iter(())
+        self.next = None
+        self.sleeps = self.slept_ms = 0
+        install(self, self.bus)
+
+    def schedule(self, events):
+        self.events = iter(events)
+        self.next = next(self.events)
+
+    def sleep_ms(self, ms):
+        Time.sleep_ms(self, ms)
+        self.sleeps += 1
+        self.slept_ms += ms
+        while self.next and self.seconds() - self.start >= self.next[0]:
+            action, self.next = self.next[1], next(self.events, None)
+            action()
+
+    def stall(self, seconds):
+        self.us += int(seconds * 1e6)
+
+    def unplug(self):
+        self.bus.chip = None
+
+    def plug_in(self):
+        self.chip.power_on()
+        self.bus.chip = self.chip
+
+    def hold_bus(self):
+        self.bus.held = 7
+
+    def interrupt(self):
+        raise KeyboardInterrupt
+
+    def capture(self, gyroscope, hops):
+        """Prints what a `Sensor` delivers."""
+        from viperhar.sensor import Sensor
+
+        faults = []
+
+        class Reporting(Sensor):
+            def announce(self):
+                faults.append(self.fault and self.fault[0])
+
+        sensor, hop = Reporting((0, 4, 5), gyroscope), array("h", bytes(768))
+        for _ in range(hops):
+            sensor.fill(hop)
+            print(json.dumps({"hop": hexlify(hop).decode(), "lost": sensor.lost, "seconds": self.seconds()}))
+        asleep = self.slept_ms / 1000 / (self.seconds() - self.start)
+        summary = {"chip": sensor.chip, "faults": faults, "gyroscope": self.chip.gyroscope_on(), "asleep": asleep}
+        print(json.dumps(summary))
+
+    def wear(self):
+        from viperhar.wear import Wearable
+
+        self.wearable = Wearable("viperhar", SETTINGS)
+        try:
+            self.wearable.run()
+        except KeyboardInterrupt:
+            print(json.dumps({"event": "repl", "seconds": self.seconds() - self.start}))

@@ -1,0 +1,191 @@
+"""The real mpremote and ampy against the unix port behind a serial port."""
+
+import errno
+import json
+import shutil
+import zlib
+from dataclasses import replace
+from hashlib import sha256
+from types import SimpleNamespace
+
+import pytest
+import serial
+from serial_rig import emulating, unix_board
+from support import SAMPLES, needs_unix, person, write_csv
+
+from viperhar.host_tools import build, ports
+from viperhar.host_tools.deploy import board as boards
+from viperhar.host_tools.deploy import bundle, install
+from viperhar.host_tools.targets import unix
+from viperhar.trainer import modelfile
+from viperhar.trainer.errors import ViperharError
+
+PICO = boards.load("pico")
+SURVEY = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}
+
+
+@needs_unix
+def test_emulate_deploy_monitor_with_no_image(cli, model_path, tmp_path, monkeypatch):
+    monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
+    recording = write_csv(tmp_path / "nine.csv", person(9, seconds=30))
+    expected = cli.lines("run", model_path, recording)
+    with emulating(recording, "--speed", 10) as (port, process):
+        assert "unix port" in process.stderr.readline()
+        assert cli.json("deploy", model_path, "--board", "pico", "--port", port, "--via", "ampy")["imu"] == "MPU-6050"
+        lines = cli.lines("monitor", "--port", port, "--count", 30)
+        assert [line["activity"] for line in lines] == [expected[line["window"]]["activity"] for line in lines]
+        assert cli.json("log", "-o", tmp_path / "log.csv", "--port", port)["seconds"] >= 30 * 1.28
+    assert (tmp_path / "log.csv").read_text().splitlines()[1].startswith("1,1.28,")
+
+
+@needs_unix
+def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tmp_path):
+    own = {"main.py": b"print('mine')", "boot.py": b"# mine", "main_backup1.py": b"# older", "data.txt": b"1"}
+    flash = tmp_path / "flash"
+    unix.write_files(flash, own | bundle.bundle(modelfile.load(model_path), PICO, bundle.Choices(), "x64") | own)
+    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/loop.mpy": b"damaged"})
+    with unix_board(tmp_path, person(9).samples) as port:
+        deploy = ("deploy", model_path, "--board", "pico", "--port", port)
+        first = cli.json(*deploy, "--keep-main")
+        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/loop.mpy"], own["main.py"])
+        second = cli.json(*deploy, "--sda", 8, "--scl", 9)
+        assert (second["copied"], second["backup"]) == (["viperhar/settings.json", "main.py"], "main_backup2.py")
+    own["main_backup2.py"] = own.pop("main.py")
+    assert {name: (flash / name).read_bytes() for name in own} == own
+    assert not (flash / "viperhar" / "retired.mpy").exists()
+
+
+CUT_OFF = """
+import os as real_os
+class Cut(BaseException): pass
+class Failing:
+    "Lets so many changes to the file system happen, and then the power fails."
+    left = %d
+    def __getattr__(self, name):
+        if name == "chdir":
+            return lambda path: None
+        if name in ("rename", "remove", "mkdir"):
+            Failing.left -= 1
+            if Failing.left < 0:
+                raise Cut
+        return getattr(real_os, name)
+os = Failing()
+try:
+    commit(*%r)
+except Cut:
+    pass
+"""
+
+
+@needs_unix
+def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, tmp_path):
+    old = bundle.bundle(trained("paper"), PICO, bundle.Choices(), "x64") | {"viperhar/loop.mpy": b"older"}
+    new_model = replace(trained("paper"), classes=("a", "b", "c", "d"))
+    new = bundle.bundle(new_model, PICO, bundle.Choices(), "x64")
+    changed = {path: content for path, content in new.items() if old[path] != content}
+    parcel = zlib.compress(b"".join(changed.values()))
+    contents = [(path, len(content), sha256(content).hexdigest()) for path, content in changed.items()]
+
+    def state_after(steps, parcel_on_board):
+        flash = tmp_path / "flash"
+        shutil.rmtree(flash, ignore_errors=True)
+        unix.write_files(flash, old | {"viperhar.new": parcel_on_board})
+        script = build.sources()["install"].read_text() + f"\nos.chdir({str(flash)!r})"
+        list(unix.run(script + CUT_OFF % (steps, (sha256(parcel).hexdigest(), contents, [], None)), {}))
+        if (flash / "viperhar" / "updating").exists():
+            return "held"
+        return {str(old): "old", str(new): "new"}[str({path: (flash / path).read_bytes() for path in old})]
+
+    assert state_after(99, parcel[:-5]) == "old"
+    assert [state_after(steps, parcel) for steps in range(8)] == ["old", *["held"] * 5, "new", "new"]
+
+    state_after(3, parcel)
+    (line,) = unix.run(f"import os\nos.chdir('{tmp_path}/flash')\nexec(open('main.py').read())", {})
+    assert "cut off" in json.loads(line)["message"]
+    modelfile.save(new_model, tmp_path / "new.vhm")
+    with unix_board(tmp_path, person(9).samples) as port:
+        cli.json("deploy", tmp_path / "new.vhm", "--board", "pico", "--port", port)
+        assert cli.lines("monitor", "--port", port, "--count", 1)[0]["activity"] in new_model.classes
+
+
+@needs_unix
+def test_settings_of_every_format_version_still_start_a_board(cli, model_path, tmp_path):
+    files = bundle.bundle(modelfile.load(model_path), PICO, bundle.Choices(), "x64")
+    unix.write_files(
+        tmp_path / "flash", files | {"viperhar/settings.json": (SAMPLES / "v1-settings.json").read_bytes()}
+    )
+    with unix_board(tmp_path, person(9).samples) as port:
+        assert len(cli.lines("monitor", "--port", port, "--count", 2)) == 2
+
+
+@pytest.mark.parametrize("name", boards.names())
+def test_every_board_builds_a_folder_to_copy_by_hand(cli, model_path, tmp_path, name):
+    files = cli.json("deploy", model_path, "--board", name, "--out", tmp_path / "out")["files"]
+    assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/journal.mpy"} <= set(files)
+    assert not any("bench" in path or "replay" in path for path in files)
+    arch = (tmp_path / "out" / "viperhar" / "fixed.mpy").read_bytes()[2] >> 2 & 15
+    assert boards.ARCHITECTURES[arch] == boards.load(name).arch
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('arch = "armv6m"\nbus = 0\nsda = 4', "scl is missing"),
+        ('arch = "armv6m"\nbus = 0\nsda = 6\nscl = 7', "bus 1 has SDA"),
+        ('arch = "avr"\nbus = 0\nsda = 4\nscl = 5', "arch must be"),
+        ('arch = "rv32imc"\nbus = 0\nsda = "4); evil("\nscl = 5', "whole numbers"),
+        ("colour = 3", "unknown key colour"),
+        ("[[", "board file"),
+    ],
+)
+def test_bad_board_files(cli, model_path, tmp_path, text, cause):
+    (tmp_path / "mine.toml").write_text(text)
+    assert cause in cli.error("deploy", model_path, "--board", tmp_path / "mine.toml", "--out", tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        ({"version": [1, 22, 2], "mpy": 4614}, "1.22.2 is too old"),
+        ({"version": [1, 18, 0], "mpy": 0}, "too old"),
+        ({"mpy": 4871}, "too new"),
+        ({"mpy": 774}, "cannot run viper"),
+        ({"mpy": 11014}, "correct --board"),
+    ],
+)
+def test_unsuitable_micropython(change, remedy):
+    assert install.architecture(SURVEY, PICO) == "armv6m"
+    with pytest.raises(ViperharError, match=remedy):
+        install.architecture(SURVEY | change, PICO)
+
+
+@pytest.mark.parametrize(("change", "remedy"), [({"heap": 90000}, "--max-bytes"), ({"free_blocks": 20}, "delete")])
+def test_a_model_that_does_not_fit_is_refused(change, remedy):
+    files = {"model": bytes(60000)}
+    install.check_room(SURVEY, files, files)
+    with pytest.raises(ViperharError, match=remedy):
+        install.check_room(SURVEY | change, files, files)
+
+
+def test_port_faults_name_their_remedies(cli, model_path, tmp_path, monkeypatch):
+    deploy = ("deploy", model_path, "--board", "pico")
+    assert "no port" in cli.error(*deploy, "--port", tmp_path / "ttyNone")
+    plugged = [SimpleNamespace(device="/dev/modem", vid=0x1234)]
+    monkeypatch.setattr(ports.list_ports, "comports", lambda: plugged)
+    assert "no board found" in cli.error(*deploy)
+    plugged.append(SimpleNamespace(device="/dev/pico", vid=0x2E8A))
+    assert ports.find(None) == "/dev/pico"
+    plugged.append(SimpleNamespace(device="/dev/stick", vid=0x1A86))
+    assert "several boards" in cli.error(*deploy)
+
+    def refuse(self):
+        raise serial.SerialException(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(serial.Serial, "open", refuse)
+    assert "dialout" in cli.error(*deploy, "--port", tmp_path / "ttyLocked")
+
+
+@needs_unix
+def test_a_busy_port(cli, model_path, tmp_path):
+    with unix_board(tmp_path, person(9).samples) as port, ports.opened(port):
+        assert "busy" in cli.error("deploy", model_path, "--board", "pico", "--port", port)

@@ -1,0 +1,107 @@
+"""Each driver on unix MicroPython against a register-level simulated chip."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+from support import needs_hapt, needs_unix, on_rig
+
+from viperhar.trainer import modelfile
+from viperhar.trainer.evaluate import evaluate
+from viperhar.trainer.recording import to_counts
+
+pytestmark = needs_unix
+
+CHIPS = {
+    "Mpu6050": "MPU-6050",
+    "Mpu6500": "MPU-6500",
+    "Mpu9250": "MPU-9250",
+    "MpuClone": "MPU clone",
+    "Mpu6886": "MPU-6886",
+    "Lsm6ds3": "LSM6DS3",
+    "Lsm6ds3trc": "LSM6DS3TR-C",
+    "Lsm6dsox": "LSM6DSOX",
+    "Qmi8658": "QMI8658",
+    "Qmi8658Fast": "QMI8658",
+    "Lis3dh": "LIS3DH",
+}
+SETUPS = [(chip, gyroscope) for chip in CHIPS for gyroscope in (False, True) if (chip, gyroscope) != ("Lis3dh", True)]
+FINE_HZ = 800  # a chip picks the nearest of these samples
+LEVEL_G, LEVEL_DPS = np.array([1, -0.5, 5]), np.array([10, -200, 700])
+WAVE = np.sin(2 * np.pi * np.arange(FINE_HZ)[:, None] / FINE_HZ * 2)  # 2 Hz
+SWAYING = to_counts(LEVEL_G + 0.5 * WAVE, LEVEL_DPS + 100 * WAVE)
+
+
+def capture(chip, gyroscope, hops, samples=SWAYING, rate=FINE_HZ, error=0.0, events=""):
+    script = f"rig = Rig({chip!r}, {rate}, {error})\n{events}\nrig.capture({gyroscope}, {hops})"
+    *lines, summary = on_rig(script, samples)
+    delivered = np.frombuffer(bytes.fromhex("".join(line["hop"] for line in lines)), "<i2").reshape(-1, 6)
+    return delivered, lines, summary
+
+
+@pytest.mark.parametrize("error", [0, -0.04, 0.04])
+@pytest.mark.parametrize(("chip", "gyroscope"), SETUPS)
+def test_same_units_and_exactly_50_hz(chip, gyroscope, error):
+    delivered, lines, summary = capture(chip, gyroscope, 100, error=error)
+    assert (summary["chip"], summary["faults"], summary["gyroscope"]) == (CHIPS[chip], [None], gyroscope)
+    assert summary["asleep"] > 0.95
+    settled = delivered[1400:] / np.repeat([4096, 16], 3)
+    assert settled.mean(axis=0) == pytest.approx([*LEVEL_G, *LEVEL_DPS * gyroscope], rel=0.003, abs=0.004)
+    assert settled.std(axis=0) * 2**0.5 == pytest.approx([0.5] * 3 + [100 * gyroscope] * 3, rel=0.01)
+    # At 50 Hz the sway repeats every 25 samples, so its phase stays put: within 2.5 samples over 100 s.
+    phases = np.unwrap(np.angle(settled[:, 0].reshape(-1, 25) @ np.exp(-2j * np.pi * np.arange(25) / 25)))
+    assert np.ptp(phases) * 25 / (2 * np.pi) < 2.5
+    assert not any(line["lost"] for line in lines)
+
+
+def test_a_chip_at_a_true_50_hz_passes_through_unchanged():
+    samples = np.random.default_rng(0).integers(-1500, 1500, (6400, 6)).astype(np.int16)
+    np.testing.assert_array_equal(capture("Mpu6050", True, 100, samples, 50)[0], samples)
+
+
+def test_full_scale_is_held_not_wrapped():
+    samples = np.repeat([32767, -32768], 6 * FINE_HZ).reshape(-1, 6).astype(np.int16)
+    delivered = capture("Lsm6ds3", True, 2, samples)[0]
+    assert delivered[:45].min() > 32700
+    assert delivered[55:95].max() < -32700
+
+
+@pytest.mark.parametrize(("chip", "gyroscope"), SETUPS)
+def test_overflow_and_brown_out_are_noticed_and_counted(chip, gyroscope):
+    events = "rig.schedule([(10, lambda: rig.stall(30)), (50, rig.plug_in)])"
+    delivered, lines, summary = capture(chip, gyroscope, 30, events=events)
+    assert summary["faults"] == [None, "overflow", None, "stalled", None]
+    accounted = (len(delivered) + sum(line["lost"] for line in lines)) / 50
+    assert accounted == pytest.approx(lines[-1]["seconds"], abs=1)
+    assert np.abs(delivered[:, :3] / 4096 - LEVEL_G).max() < 0.52
+
+
+def test_a_model_that_needs_a_gyroscope_is_refused_on_a_lis3dh():
+    script = """
+import json
+rig = Rig("Lis3dh", 50)
+from viperhar.imu import SensorError, identify
+try:
+    identify(rig.bus, True)
+except SensorError as error:
+    print(json.dumps(error.args))
+"""
+    ((code, message),) = on_rig(script, SWAYING)
+    assert code == "no_gyroscope"
+    assert "waist-acc" in message
+
+
+@needs_hapt
+@pytest.mark.parametrize("chip", CHIPS)
+def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
+    model = modelfile.load("waist-acc" if chip == "Lis3dh" else "waist")
+    person = [recording for recording in hapt[0] if recording.subject == "2"]
+    played = []
+    for recording in person:
+        fine = resample_poly(recording.samples.astype(float), FINE_HZ // 50, 1, window=("kaiser", 8.0))
+        fine = np.clip(np.rint(fine), -32768, 32767)
+        delivered = capture(chip, model.features.channels == 6, recording.windows + 1, fine)[0]
+        played.append(replace(recording, samples=delivered))
+    direct, through = (evaluate(model, rs, [model.trace(r) for r in rs]).accuracy for rs in (person, played))
+    assert through == pytest.approx(direct, abs=0.01)

@@ -1,0 +1,151 @@
+"""The worn board's program on unix MicroPython, with a simulated chip and clock."""
+
+import itertools
+import json
+from collections import Counter
+
+import pytest
+from support import needs_unix, on_rig, person
+
+from viperhar.host_tools import journal
+from viperhar.host_tools.targets import unix
+from viperhar.trainer import modelfile
+
+pytestmark = needs_unix
+
+SOAK = """
+import gc, json, os, select
+
+class Host:
+    "Stands in for select.poll on a port whose reader comes and goes."
+    reading = True
+    def ipoll(self, timeout):
+        return ((None, select.POLLOUT),) if Host.reading else ()
+
+def stop_reading():
+    rig.wearable.console._writable = Host()
+    Host.reading = False
+
+def read_again():
+    Host.reading = True
+
+def weigh():
+    gc.collect()
+    log = sum(os.stat("viperhar/" + name)[6] for name in os.listdir("viperhar") if name.startswith("activity"))
+    print(json.dumps({"event": "weighed", "heap": gc.mem_alloc(), "log": log}))
+
+def day():
+    for hour in range(0, 24 * 3600, 3600):
+        yield from (
+            (hour + 300, rig.unplug), (hour + 330, rig.plug_in),
+            (hour + 900, rig.hold_bus),
+            (hour + 1500, lambda: rig.stall(5)),
+            (hour + 2100, stop_reading), (hour + 2200, read_again),
+            (hour + 2700, rig.plug_in),
+            (hour + 3500, weigh),
+        )
+    yield 24 * 3600, rig.interrupt
+
+rig = Rig("Mpu6050", 50, 0.02, start_ms=2**30 - 5000 * 1000)  # the ticks wrap in the second hour
+rig.schedule(day())
+rig.wear()
+"""
+
+
+@pytest.fixture
+def model_file(model_path):
+    return {"viperhar/model.vhm": model_path.read_bytes()}
+
+
+def test_a_day_of_faults(model_file):
+    """The heap is an RP2040's, and holds the simulator too."""
+    lines = on_rig(SOAK, person(9, seconds=4).samples, model_file, heap="200K")
+    by_event = {event: [line for line in lines if line.get("event") == event] for event in (None, "gap", "dropped")}
+    errors = Counter(line["code"] for line in lines if line.get("event") == "error")
+    assert errors == {"bus": 48, "no_sensor": 24, "overflow": 24, "stalled": 24}
+    assert (len(by_event["gap"]), len(by_event["dropped"])) == (4 * 24, 24)
+    assert lines[-1]["event"] == "repl"
+
+    # Every sample of the day is in a window, in the hop that restarts after a gap, or counted as lost.
+    hops = len(by_event[None]) + sum(line["lines"] for line in by_event["dropped"]) + len(by_event["gap"]) + 1
+    assert 64 * hops + sum(line["lost"] for line in by_event["gap"]) == pytest.approx(24 * 3600 * 50, abs=128)
+    assert by_event[None][-1]["window"] == pytest.approx(24 * 3600 / 1.28, abs=4)
+
+    stream = [line for line in lines if line.get("event") in (None, "gap")]
+    for before, gap, after in zip(stream, stream[1:], stream[2:], strict=False):
+        if "lost" in gap:
+            assert after["window"] >= before["window"] + 2 + gap["lost"] // 64, "a window spans the gap"
+
+    weights = [line for line in lines if line.get("event") == "weighed"]
+    assert max(w["heap"] for w in weights[12:]) <= max(w["heap"] for w in weights[:12]) + 1024  # the chip's FIFO
+    assert 96 * 1024 < max(w["log"] for w in weights) < 2 * 98 * 1024
+
+
+def test_running_allocates_nothing(model_file):
+    """With the heap locked everywhere but inside the simulator."""
+    script = """
+import micropython, rig as module
+module.SETTINGS["log"] = False
+rig = Rig("Lsm6dsox", 50)
+
+class Unlocking:
+    def __init__(self, method):
+        self.method = method
+    def __call__(self, a, b=None, c=None):
+        micropython.heap_lock()
+        while micropython.heap_unlock():
+            pass
+        self.method(a) if b is None else self.method(a, b, c)
+        micropython.heap_lock()
+
+def lock():
+    rig.bus.readfrom_mem_into = Unlocking(rig.bus.readfrom_mem_into)
+    rig.wearable._sleep = Unlocking(rig.sleep_ms)
+
+rig.schedule([(15, lock), (100, rig.interrupt)])
+rig.wear()
+"""
+    lines = on_rig(script, person(9).samples, model_file)
+    assert [line["event"] for line in lines if "event" in line] == ["hello", "repl"]
+    assert len(lines) > 70
+
+
+@pytest.mark.parametrize(("content", "cause"), [(None, "missing"), (b"VHAR" + bytes(40), "corrupt")])
+def test_a_bad_model_is_reported_until_it_is_mended(model_path, content, cause):
+    files = {"good.vhm": model_path.read_bytes()} | ({"viperhar/model.vhm": content} if content else {})
+    script = """
+import os
+rig = Rig("Mpu6050", 50)
+rig.schedule([(3, lambda: os.rename("good.vhm", "viperhar/model.vhm")), (10, rig.interrupt)])
+rig.wear()
+"""
+    lines = on_rig(script, person(9).samples, files)
+    assert lines[0]["code"] == "model"
+    assert cause in lines[0]["message"]
+    hellos = [line.get("model") for line in lines if line.get("event") == "hello"]
+    assert [model for model, _ in itertools.groupby(hellos)] == [None, modelfile.model_id(modelfile.load(model_path))]
+    assert lines[-2]["activity"] == "lie"
+
+
+def test_the_log_survives_a_power_cut():
+    script = """
+import json
+from viperhar.journal import Journal
+journal = Journal(".", ["sit", "wälk"])
+for window in range(100):
+    journal.add(window, window // 60)
+with open("activity.log", "a") as file:
+    file.write('[94,6,"wä')  # the power fails in mid-write
+journal = Journal(".", ["sit", "wälk"])
+for window in (0, 1, 5):
+    journal.add(window, 0)
+journal.flush()
+print(json.dumps(open("activity.log").read()))
+"""
+    (content,) = unix.run(script, {})
+    assert journal.entries(json.loads(content).encode()) == [
+        (1, 1.28, 78.08, "sit"),
+        (1, 78.08, 121.6, "wälk"),
+        (2, 1.28, 3.84, "sit"),
+        (2, 7.68, 8.96, "sit"),
+    ]
