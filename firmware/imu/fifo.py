@@ -51,7 +51,8 @@ class Fifo:
         """Reads `count` frames as six biased values each."""
         done = 0
         while done < count:
-            raw, size = (self._burst, _BURST) if count - done >= _BURST else (self._single, 1)
+            size = _BURST if count - done >= _BURST else 1
+            raw = self._burst if size == _BURST else self._single
             self.i2c.readfrom_mem_into(self.address, self.data_register, raw)
             self.tidy(raw)
             convert(raw, frames, done, size, self._layout)
