@@ -8,4 +8,7 @@ Rules that every viper kernel here keeps, because the ports and compilers differ
 - `0 - x` stands for `-x`, which compilers 1.23 to 1.28 get wrong.
 - A result or argument stays within 30 bits, or it would be allocated as a long integer.
 - Only the first two locals live in registers, so the busiest come first.
+
+Looking up an attribute costs about 300 cycles, so a method that runs for every window is native code, and
+unpacks all that it needs from one tuple, `_work`.
 """

@@ -17,8 +17,8 @@ _MAX_BYTES = const(128 * 1024)
 _MIN_BYTES = const(20)  # the header and the CRC
 
 # The header picks one module from each table, and only that one is imported.
-FEATURE_SETS = {1: "features.paper"}
-CLASSIFIERS = {1: "classifiers.paper"}
+FEATURE_SETS = {1: "features.paper", 2: "features.bank"}
+CLASSIFIERS = {1: "classifiers.paper", 2: "classifiers.compact"}
 
 
 class Model:

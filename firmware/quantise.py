@@ -11,21 +11,28 @@ class Quantiser:
         self.scales = reader.take(4 * features)
         require(all(self.scales[4 * i + 3] < 128 for i in range(features)), "feature gain")
         self.top = (1 << bits) - 1
-        self.vector = bytearray(features)
+        self._work = (self.scales, bytearray(features), features, self.top)
 
+    @micropython.native
     def apply(self, values: ptr16) -> bytearray:
-        quantise(values, self.scales, self.vector, len(self.vector), self.top)
-        return self.vector
+        scales, vector, features, top = self._work
+        quantise(features, scales, values, vector, top)
+        return vector
 
 
 @micropython.viper
-def quantise(values: ptr16, scales: ptr16, vector: ptr8, count: int, top: int):
-    """(value - low) * gain >> 14, held to 0..top. A gain has 15 bits, so the product fits 31 and a sign."""
-    for i in range(count):
-        level = (values[i] - scales[0]) * scales[1] >> 14
-        if level < 0:
-            level = 0
-        elif level > top:
-            level = top
-        vector[i] = level
-        scales = ptr16(uint(scales) + 4)
+def quantise(level: int, scales: ptr16, values: ptr16, vector: ptr8, top: int):
+    """(value - low) * gain >> 14, held to 0..top. A gain has 15 bits, so the product fits 31 and a sign.
+
+    `level` comes as the number of features.
+    """
+    left = level
+    scales = ptr16(uint(scales) + 4 * left)
+    while left:
+        left -= 1
+        scales = ptr16(uint(scales) - 4)
+        level = values[left]
+        level = (level - scales[0]) * scales[1] >> 14
+        if uint(level) > uint(top):
+            level = 0 if level < 0 else top
+        vector[left] = level

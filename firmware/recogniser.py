@@ -1,5 +1,6 @@
 """The pipeline from 64 new samples to an activity."""
 
+import micropython
 from micropython import const
 
 from .clock import lap
@@ -21,27 +22,32 @@ class Recogniser:
         self.activity = self.raw = len(self.model.classes)  # indices into `names`
         self.confidence = 0
         self._fresh = True
+        model = self.model
+        features, classifier = model.features, model.classifier
+        stages = (features.condition, features.extract, model.quantiser.apply, classifier.classify)
+        self._work = stages + (model.smoother.update, classifier.costs, self.hop, self.laps, lap)
 
     def restart(self) -> None:
         """Forgets the past, because the next hop does not follow on from the last."""
         self._fresh = True
         self.model.smoother.restart()
 
+    @micropython.native
     def step(self) -> bool:
         """Takes in `hop`, and tells whether it completed a window."""
-        laps = self.laps
+        condition, extract, quantise, classify, smooth, costs, hop, laps, lap = self._work
         lap(laps, 0)
-        model = self.model
-        model.features.condition(self.hop, self._fresh)
+        fresh = self._fresh
+        condition(hop, fresh)
         lap(laps, 1)
-        if self._fresh:
+        if fresh:
             self._fresh = False
             return False
-        vector = model.quantiser.apply(model.features.extract())
+        vector = quantise(extract())
         lap(laps, 2)
-        self.raw = model.classifier.classify(vector)
+        self.raw = raw = classify(vector)
         lap(laps, 3)
-        self.activity = model.smoother.update(model.classifier.costs, self.raw)
-        self.confidence = model.smoother.confidence
+        choice = smooth(costs, raw)
+        self.activity, self.confidence = choice & 255, choice >> 8
         lap(laps, 4)
         return True

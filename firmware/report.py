@@ -27,13 +27,12 @@ def hello(link: Link, recogniser: "Recogniser | None", **more: object) -> None:
 
 class Report:
     def __init__(self, recogniser: Recogniser) -> None:
-        self._recogniser = recogniser
         names = [json.dumps(name).encode() for name in recogniser.names]
-        self._width = width = max(len(name) for name in names)
-        self._names = bytearray(b"".join(name + b" " * (width - len(name)) for name in names))
+        width = max(len(name) + 1 for name in names) // 2 * 2
+        padded = bytearray(b"".join(name + b" " * (width - len(name)) for name in names))
 
-        self.line = line = bytearray()
-        self._slots = slots = zeros("H", 0)  # where each value ends, in the order of the line
+        line = bytearray()
+        slots = zeros("H", 0)  # where each value ends, in the order of the line
         fields = [('{"window"', _NUMBER_DIGITS), (',"activity"', width), (',"raw"', width)]
         fields += [(',"confidence"', 3), (',"%s"' % clock.UNIT, _NUMBER_DIGITS)]
         for stage in STAGES:
@@ -42,54 +41,57 @@ class Report:
             line.extend((key + ":" + " " * size).encode())
             slots.append(len(line))
         line.extend(b"}}\r\n")
+        self._work = (recogniser, line, slots, padded, width, recogniser.laps)
         lap(recogniser.laps, 0)
         self.fill(0)
 
+    @micropython.native
     def fill(self, window: int) -> bytearray:
         """The line for the window just recognised.
 
         A line cannot hold the time taken to finish it, so its "report" is that of the line before.
         """
-        result = self._recogniser
-        line = self.line
-        _put_names(line, self._slots, self._names, self._width, result.activity, result.raw)
-        _put_numbers(line, self._slots, result.laps, window, result.confidence)
-        lap(result.laps, 5)
+        result, line, slots, names, width, laps = self._work
+        _put_name(line, names, slots[1], width, result.activity)
+        _put_name(line, names, slots[2], width, result.raw)
+        _put_numbers(0, line, line, slots, laps, window, result.confidence)
+        lap(laps, 5)
         return line
 
 
 @micropython.viper
-def _put_names(line: ptr8, slots: ptr16, names: ptr8, width: int, activity: int, raw: int):
-    first, second = ptr8(uint(line) + slots[1] - width), ptr8(uint(line) + slots[2] - width)
-    activity_name, raw_name = ptr8(uint(names) + activity * width), ptr8(uint(names) + raw * width)
-    for i in range(width):
-        first[i] = activity_name[i]
-        second[i] = raw_name[i]
+def _put_name(line: ptr8, name: ptr8, end: int, width: int, index: int):
+    line, name = ptr8(uint(line) + end - width), ptr8(uint(name) + index * width)
+    while width:
+        line[0], line[1] = name[0], name[1]
+        line, name = ptr8(uint(line) + 2), ptr8(uint(name) + 2)
+        width -= 2
 
 
 @micropython.viper
-def _put_numbers(line: ptr8, slots: ptr16, laps: ptr32, window: int, confidence: int):
-    """Writes each number right-aligned over the last; one too long for its slot loses its leading digits."""
+def _put_numbers(value: int, digit: ptr8, line: ptr8, slots: ptr16, laps: ptr32, window: int, confidence: int):
+    """Writes each number right-aligned over the last; one too long for its slot loses its leading digits.
+
+    `value` and `digit` are only there to claim registers.
+    """
     for field in range(8):
-        if field == 0:
-            value, end = window, slots[0]
-        elif field == 1:
-            value, end = confidence, slots[3]
+        if field > 2:
+            value = laps[field - 2]
         elif field == 2:
-            value, end = laps[1] + laps[2] + laps[3] + laps[4] + laps[5], slots[4]
+            value = laps[1] + laps[2] + laps[3] + laps[4] + laps[5]
         else:
-            value, end = laps[field - 2], slots[field + 2]
+            value = confidence if field else window
+        digit = ptr8(uint(line) + slots[field + 2 if field else 0] - 1)
         if value >= 100000000:
             value %= 100000000
         while True:
             # Below 81920 a multiplication divides by ten exactly, and saves a call into the runtime.
             tenth = int(uint(value * 52429) >> 19) if value < 81920 else value // 10
-            end -= 1
-            line[end] = 48 + value - 10 * tenth
+            digit[0] = value + 48 - tenth * 10
+            digit = ptr8(uint(digit) - 1)
             value = tenth
             if value == 0:
                 break
-        end -= 1
-        while line[end] < 58 and line[end] != 32:  # blank the old digits, up to the colon
-            line[end] = 32
-            end -= 1
+        while digit[0] != 32 and digit[0] != 58:  # blank the old digits, up to a space or the colon
+            digit[0] = 32
+            digit = ptr8(uint(digit) - 1)

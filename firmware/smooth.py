@@ -5,6 +5,8 @@ window's costs to a fading, capped memory of the earlier ones. So one clear wind
 while a doubtful one must be repeated.
 """
 
+from array import array
+
 import micropython
 
 from .fixed import iexp2, zeros
@@ -13,49 +15,45 @@ from .reader import Reader, require
 
 class Smoother:
     def __init__(self, reader: Reader, classes: int) -> None:
-        self.keep, self.cap, self.sharpness = reader.fields("<3H")
-        require(self.keep <= 256 and self.cap <= 4095, "smoothing")
+        keep, cap, sharpness = reader.fields("<3H")
+        require(keep <= 256 and cap <= 4095, "smoothing")
+        self.settings = array("H", (keep, cap, sharpness, classes))
         self.memory = zeros("H", classes)
-        self.confidence = 0
 
     def restart(self) -> None:
         for i in range(len(self.memory)):
             self.memory[i] = 0
 
+    @micropython.native
     def update(self, costs: ptr8, raw: int) -> int:
-        """Takes a window's costs and its own best class, and returns the activity."""
-        memory = self.memory
-        classes = len(memory)
-        if raw == classes:  # unknown: no evidence for any class, and no reason to trust the past
-            self.restart()
-            self.confidence = 0
-            return raw
-        activity = smooth(memory, costs, classes, raw, self.keep, self.cap)
-        self.confidence = confidence(memory, classes, self.sharpness)
-        return activity
+        """Takes a window's costs and its own best class, and returns the confidence << 8 | the activity."""
+        return smooth(self.memory, costs, raw, self.settings)
 
 
 @micropython.viper
-def smooth(memory: ptr16, costs: ptr8, classes: int, raw: int, keep: int, cap: int) -> int:
-    """Returns the class of least summed cost; a tie goes to `raw`, then to the first. 21 bits, rounded down."""
+def smooth(memory: ptr16, costs: ptr8, raw: int, settings: ptr16) -> int:
+    """The activity is the class of least summed cost; a tie goes to `raw`, then to the first. Rounded down.
+
+    The confidence is its share of the sum of 2 ** -(cost * sharpness), in percent. 29 bits, rounded to nearest.
+    """
+    classes = settings[3]
+    if raw == classes:  # unknown: no evidence for any class, and no reason to trust the past
+        for c in range(classes):
+            memory[c] = 0
+        return raw
     best = 0
+    least = 65535
     for c in range(classes):
-        past = memory[c] * keep >> 8
-        if past > cap:
-            past = cap
-        memory[c] = past + costs[c]
-        if memory[c] < memory[best]:
-            best = c
-    least = memory[best]
-    for c in range(classes):
-        memory[c] -= least
-    return best if memory[raw] else raw
-
-
-@micropython.viper
-def confidence(memory: ptr16, classes: int, sharpness: int) -> int:
-    """The best class's share of the sum of 2 ** -(cost * sharpness), in percent. 29 bits, rounded to nearest."""
+        cost = memory[c] * settings[0] >> 8
+        cost = (settings[1] if cost > settings[1] else cost) + costs[c]
+        memory[c] = cost
+        if cost < least:
+            best, least = c, cost
     total = 0
     for c in range(classes):
-        total += int(iexp2(memory[c] * sharpness >> 8))
-    return ((100 << 14) + (total >> 1)) // total
+        cost = memory[c] - least
+        memory[c] = cost
+        cost = cost * settings[2] >> 8
+        if cost < 15 << 8:  # most classes are too unlikely to count, and are spared the call
+            total += int(iexp2(cost))
+    return ((100 << 14) + (total >> 1)) // total << 8 | (best if memory[raw] else raw)

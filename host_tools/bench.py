@@ -43,10 +43,10 @@ def motion(windows: int) -> Samples:
     return to_counts(0.6 * waves[:, :3] + np.array([1, 0, 0]), 80 * waves[:, 3:])
 
 
-def measure(model: Model, on: str, with_floats: bool = True) -> Cost:
+def measure(model: Model, on: str, with_floats: bool = True, viper_only: bool = False) -> Cost:
     if on == "host":
         return _on_host(model)
-    messages = _run(model, on, "cost", "")
+    messages = _run(model, on, "cost", "", viper_only)
     hello, memory = messages[0], messages[-1]
     laps = np.array([message["laps"] for message in messages[1:-1]])
     mean = float(laps.sum(axis=1).mean())
@@ -72,9 +72,10 @@ def float_windows(model: Model, on: str, windows: int) -> list[Line]:
     return _run(model, on, "float_twin", f", {windows}")
 
 
-def _run(model: Model, on: str, module: str, arguments: str) -> list[Line]:
+def _run(model: Model, on: str, module: str, arguments: str, viper_only: bool = False) -> list[Line]:
     script = f"from viperhar.bench.{module} import measure\nmeasure('model.vhm', 'samples.bin'{arguments})"
-    return [json.loads(line) for line in targets.run(on, script, job_files(model, [motion(_WINDOWS)]))]
+    files = job_files(model, [motion(_WINDOWS)])
+    return [json.loads(line) for line in targets.run(on, script, files, viper_only)]
 
 
 def _on_host(model: Model) -> Cost:

@@ -56,6 +56,11 @@ def needed(roots: Iterable[str]) -> set[str]:
 
 
 @cache
-def firmware(arch: str) -> dict[str, bytes]:
+def firmware(arch: str, viper_only: bool = False) -> dict[str, bytes]:
     """The whole compiled firmware, by path relative to a folder on `sys.path`."""
-    return {f"{PACKAGE}/{name}.mpy": compile_file(path, arch) for name, path in sources().items()}
+    assembly = arch.startswith("arm") and not viper_only  # where its twin is missing, the firmware uses viper
+    return {
+        f"{PACKAGE}/{name}.mpy": compile_file(path, arch)
+        for name, path in sources().items()
+        if assembly or not name.endswith("_thumb")
+    }

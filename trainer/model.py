@@ -50,7 +50,7 @@ class Model:
     def check_sensors(self, recording: Recording) -> None:
         if recording.samples.shape[1] < self.features.channels:
             raise ViperharError(
-                f"the model needs a gyroscope, and {recording.name} has none; use a model trained with --sensors acc"
+                f"the model needs a gyroscope, and {recording.name} has none; use waist-acc, or train --sensors acc"
             )
 
     def trace(self, recording: Recording) -> Trace:

@@ -2,13 +2,16 @@
 
 import struct
 import zlib
+from importlib.resources import files
 from pathlib import Path
 from typing import TypeVar
 
 from viperhar.trainer.binary import ModelError, Reader, Writer, require
 from viperhar.trainer.classifiers import Classifier
+from viperhar.trainer.classifiers.compact import CompactSvm
 from viperhar.trainer.classifiers.paper import PaperSvm
 from viperhar.trainer.features import FeatureSet
+from viperhar.trainer.features.bank import Bank
 from viperhar.trainer.features.paper import PaperFeatures
 from viperhar.trainer.files import replacing
 from viperhar.trainer.model import UNKNOWN, Model
@@ -21,9 +24,10 @@ MAX_BYTES = 128 * 1024
 MAX_CLASSES = 32
 MAX_FEATURES = 128
 MAX_NAME_BYTES = 48
+BUILT_IN = ("waist", "waist-acc")
 
-FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures}
-CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm}
+FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank}
+CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm}
 
 _HEADER = "<4sHBBIBBBB"
 _Stage = TypeVar("_Stage")
@@ -82,11 +86,12 @@ def save(model: Model, path: str | Path) -> None:
 
 
 def load(path: str | Path) -> Model:
+    """`path` may also be the name of a built-in model."""
     try:
-        with open(path, "rb") as file:
+        with (files("viperhar.models") / f"{path}.vhm" if path in BUILT_IN else Path(path)).open("rb") as file:
             return decode(file.read(MAX_BYTES + 1))
     except OSError as error:
-        raise ModelError(f"cannot read model {path}: {error.strerror}; make one with `viperhar train`") from error
+        raise ModelError(f"cannot read model {path}: {error.strerror}; train one, or use waist or waist-acc") from error
     except ModelError as error:
         remedy = "upgrade viperhar" if "newer" in str(error) else "copy or train it again"
         raise ModelError(f"{path}: {error}; {remedy}") from error

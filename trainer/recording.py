@@ -34,6 +34,7 @@ class Recording:
     samples: Samples
     stretches: tuple[Stretch, ...] = ()
     subject: str = ""
+    weight: float = 1.0  # how much each of its windows counts in training
 
     @property
     def windows(self) -> int:

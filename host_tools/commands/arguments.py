@@ -7,7 +7,7 @@ from viperhar.host_tools.deploy.transport import TOOLS
 
 
 def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model file")
+    parser.add_argument("model", metavar="MODEL", help="a model file, or `waist` or `waist-acc`")
 
 
 def add_target(parser: ArgumentParser, default: str | None, default_help: str = "%(default)s") -> None:

@@ -12,13 +12,14 @@ _PLACES = {"host": "the integer reference", "unix": "unix MicroPython", "rp2040"
 def add_arguments(parser: ArgumentParser) -> None:
     add_model(parser)
     add_target(parser, None, "rp2040 if its image is there, otherwise unix")
+    parser.add_argument("--viper-only", action="store_true", help="leave out the RP2040's assembly loops")
     parser.add_argument("--no-float", action="store_true", help="skip the slow comparison with floats")
 
 
 def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     on = args.on or targets.first_available("rp2040", "unix")
-    cost = bench.measure(model, on, with_floats=not args.no_float)
+    cost = bench.measure(model, on, not args.no_float, args.viper_only)
     cycles = cost.unit == "cycles"
     if args.json:
         terminal.emit(

@@ -26,8 +26,10 @@ def run(args: Namespace) -> None:
 
 def _is_model(name: str) -> bool:
     path = Path(name)
-    if path.suffix == ".vhm" or not path.is_file():
-        return path.suffix == ".vhm"
+    if name in modelfile.BUILT_IN or path.suffix == ".vhm":
+        return True
+    if not path.is_file():
+        return False
     with path.open("rb") as file:
         return file.read(len(modelfile.MAGIC)) == modelfile.MAGIC
 

@@ -18,9 +18,9 @@ from viperhar.trainer.readers.sources import split
 
 _NUMBERS = {
     "folds": "folds of cross-validation",
-    "weight_bits": "bits of a weight, the paper's k",
-    "kernel_bits": "bits of a kernel value, the paper's u",
-    "feature_bits": "bits of a feature, the paper's v",
+    "weight_bits": "with --method paper, bits of a weight (k)",
+    "kernel_bits": "with --method paper, bits of a kernel value (u)",
+    "feature_bits": "with --method paper, bits of a feature (v)",
 }
 
 
@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="2,4",
         help="people to keep out of training and score on (a data set's usual test people; '' for nobody)",
     )
+    add("--max-cycles", type=int, metavar="N", help="with --method compact, the most RP2040 cycles for a window")
     add("--max-bytes", type=int, metavar="N", help="the largest model file allowed")
     add(
         "--seed",
@@ -55,7 +56,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    chosen = {name: getattr(args, name) for name in ("method", "sensors", "max_bytes", "seed", *_NUMBERS)}
+    chosen = {name: getattr(args, name) for name in ("method", "sensors", "max_bytes", "max_cycles", "seed", *_NUMBERS)}
     options = Options(**chosen, progress=terminal.track)
     check_writable(args.output)
     if any(args.output.resolve() == Path(source).resolve() for source in args.data):

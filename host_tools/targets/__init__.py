@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 
 
-def run(target: str, script: str, files: Mapping[str, bytes]) -> Iterator[str]:
+def run(target: str, script: str, files: Mapping[str, bytes], viper_only: bool = False) -> Iterator[str]:
     """Yields the lines that `script` prints, run on `target` in a folder with `files` and the firmware."""
-    return import_module(f"{__name__}.{target}").run(script, files)
+    return import_module(f"{__name__}.{target}").run(script, files, viper_only)
 
 
 def why_unavailable(target: str) -> str | None:

@@ -31,10 +31,10 @@ _SILENCE_SECONDS = 30  # of emulated time
 _RAW_REPL, _END = b"\x01", b"\x04"
 
 
-def run(script: str, files: Mapping[str, bytes]) -> Iterator[str]:
+def run(script: str, files: Mapping[str, bytes], viper_only: bool = False) -> Iterator[str]:
     """Yields the lines that `script` prints, run in a folder with `files` and the firmware."""
     pico = Pico()
-    volume = _volume({**build.firmware("armv6m"), **files, "job.py": script.encode()})
+    volume = _volume({**build.firmware("armv6m", viper_only), **files, "job.py": script.encode()})
     pico.mcu.flash[_START : _START + len(volume)] = volume
     pico.boot()
     pico.to_board += _RAW_REPL + (_MOUNT + "import job").encode() + _END

@@ -25,12 +25,12 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).write_bytes(content)
 
 
-def run(script: str, files: Mapping[str, bytes], heap: str = "2M") -> Iterator[str]:
+def run(script: str, files: Mapping[str, bytes], viper_only: bool = True, heap: str = "2M") -> Iterator[str]:
     """Yields the lines that `script` prints, run in a folder with `files` and the firmware."""
     if reason := why_unavailable():
         raise ViperharError(reason)
     with tempfile.TemporaryDirectory() as folder:
-        write_files(Path(folder), {**build.firmware("x64"), **files, "job.py": script.encode()})
+        write_files(Path(folder), {**build.firmware("x64", viper_only), **files, "job.py": script.encode()})
         command = [*COMMAND, "-X", f"heapsize={heap}", "job.py"]
         with subprocess.Popen(
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT

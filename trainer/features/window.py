@@ -23,7 +23,7 @@ def windows(stream: Ints) -> Ints:
 
 
 class Signal:
-    """Describes windows of biased 16-bit samples, given as rows."""
+    """Describes windows of biased 16-bit samples, given as rows of 64 or 128."""
 
     def __init__(self, rows: Ints) -> None:
         self.total = rows.sum(axis=1)
@@ -35,7 +35,7 @@ class Signal:
 
 def centre(rows: Ints, total: Ints, bits: Ints) -> Ints:
     """Takes off the exact mean and scales the range to 12 bits."""
-    return fit32((rows << 12) - (total[:, None] << 5)) >> bits[:, None]
+    return fit32((rows << 12) - (total[:, None] << 12) // rows.shape[1]) >> bits[:, None]
 
 
 def dot(a: Ints, b: Ints) -> Ints:
@@ -45,4 +45,9 @@ def dot(a: Ints, b: Ints) -> Ints:
 
 def correlation(a: Signal, b: Signal) -> Ints:
     """Pearson's coefficient with 10 fraction bits, biased."""
-    return BIAS + dot(a.centred, b.centred) // ((fit32(a.norm * b.norm) >> 10) + 1)
+    return BIAS + normalise(dot(a.centred, b.centred), a, b)
+
+
+def normalise(products: Ints, a: Signal, b: Signal) -> Ints:
+    """Divides by the two norms, keeping 10 fraction bits."""
+    return products // ((fit32(a.norm * b.norm) >> 10) + 1)

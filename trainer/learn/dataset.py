@@ -29,6 +29,7 @@ class Dataset:
         self.labelled = np.flatnonzero(self.labels >= 0)
         subjects = np.unique([recording.subject for recording in self.recordings], return_inverse=True)[1]
         self.people = np.repeat(subjects, [recording.windows for recording in self.recordings])
+        self.weights = np.repeat([r.weight for r in self.recordings], [r.windows for r in self.recordings])
         counts = np.bincount(self.labels[self.labelled], minlength=len(self.classes))
         if counts.min() < MIN_WINDOWS:
             raise ViperharError(
@@ -37,7 +38,14 @@ class Dataset:
             )
 
     def extract(self, features: FeatureSet) -> Ints:
-        return np.vstack([features.extract(recording.samples) for recording in self.recordings])
+        return np.vstack([features.extract(recording.samples).astype(np.int32) for recording in self.recordings])
+
+    def channels(self, sensors: str | None) -> int:
+        """6 if the gyroscope is wanted, which by default it is when every recording has one; otherwise 3."""
+        without = next((r for r in self.recordings if r.samples.shape[1] < 6), None)
+        if without and sensors == "acc+gyro":
+            raise ViperharError(f"{without.name} has no gyroscope; use --sensors acc")
+        return 3 if without or sensors == "acc" else 6
 
     def solo_classes(self) -> list[int]:
         """The classes that only one person performed."""

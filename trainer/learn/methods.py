@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.learn import paper, smoothing
+from viperhar.trainer.learn import compact, paper, smoothing
 from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.learn.options import Learnt, Options
 from viperhar.trainer.model import Model
 from viperhar.trainer.modelfile import MAX_BYTES
 from viperhar.trainer.recording import Recording
 
-METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {"paper": paper.train}
+METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {"compact": compact.train, "paper": paper.train}
 
 
 class Training(NamedTuple):

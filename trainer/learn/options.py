@@ -19,9 +19,10 @@ LIMITS = {"folds": (2, 30), "weight_bits": (4, 16), "kernel_bits": (4, 15), "fea
 
 @dataclass(frozen=True)
 class Options:
-    method: str = "paper"
+    method: str = "compact"
     sensors: str | None = None  # "acc" or "acc+gyro"; by default, all that the method and the data have
     max_bytes: int | None = None
+    max_cycles: int | None = None  # for a window on an RP2040
     seed: int = 0
     folds: int = 5
     weight_bits: int = 8  # k in Anguita et al. 2013

@@ -1,0 +1,57 @@
+"""The compact SVM: a few support vectors that every class weighs, and `unknown` for motion unlike any class."""
+
+import micropython
+
+from ..fixed import PAD, zeros
+from ..reader import Reader, require
+from .kernel import Kernel
+
+try:
+    from .compact_thumb import weigh
+except ImportError:
+    from .compact_viper import weigh
+
+
+class Classifier:
+    def __init__(self, reader: Reader, features: int, classes: int) -> None:
+        self.kernel = kernel = Kernel(reader, features)
+        require(kernel.count % 4 == 0 and kernel.count * kernel.peak < 1 << 22, "support vector count")
+        self.weights = reader.take(classes * kernel.count)
+        unit, nearest, fenced = reader.fields("<IHH")
+        require(0 < unit < 1 << 30 and fenced <= features, "cost unit or fence")
+        fences = reader.take(2 * classes * fenced)
+        self.scores, self.costs = zeros("i", classes), bytearray(classes)
+        weighing = (kernel.evaluate, self.weights, self.scores, kernel.count << 8 | classes)
+        self._work = weighing + (self.costs, classes, unit, nearest, fences, fenced)
+
+    @micropython.native
+    def classify(self, vector: bytearray) -> int:
+        evaluate, weights, scores, shape, costs, classes, unit, nearest, fences, fenced = self._work
+        greatest = weigh(weights, evaluate(vector), scores, shape)
+        best = rank(scores, costs, classes, unit)
+        return best if greatest >= nearest and inside(vector, fences, fenced, best) else classes
+
+
+@micropython.viper
+def rank(scores: ptr32, costs: ptr8, classes: int, unit: int) -> int:
+    """Returns the first class with the highest score. A cost is how far a score falls short, in units, to 255."""
+    pad = int(PAD)
+    best = 0
+    for c in range(classes):
+        if ((scores[c] - scores[best]) << pad) > 0:
+            best = c
+    for c in range(classes):
+        cost = (((scores[best] - scores[c]) << pad) >> pad) // unit
+        costs[c] = 255 if cost >> 8 else cost
+    return best
+
+
+@micropython.viper
+def inside(vector: ptr8, fence: ptr8, fenced: int, best: int) -> bool:
+    """Whether each of the first `fenced` features lies within the limits of class `best`."""
+    fence = ptr8(uint(fence) + 2 * fenced * best)
+    for i in range(fenced):
+        if vector[i] < fence[0] or vector[i] > fence[1]:
+            return False
+        fence = ptr8(uint(fence) + 2)
+    return True

@@ -1,0 +1,44 @@
+"""The kernel's inner loops for every CPU. kernel_thumb.py has the same two for ARM."""
+
+import micropython
+
+
+@micropython.viper
+def spread(probes: ptr32, vector: ptr8, features: int) -> int:
+    """Puts 128 - x in all four lanes of a word for each feature x, and returns the sum of the features."""
+    total = 0
+    for i in range(features):
+        total += vector[i]
+        probes[i] = (128 - vector[i]) * 0x01010101
+    return total
+
+
+@micropython.viper
+def excess(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
+    """sum(max(s - x, 0)) for each support vector s. Exact. `word` comes as blocks << 8 | width.
+
+    A lane of s + probe has its top bit set where s >= x, and s - x below it. Two features fit a lane of 8 bits;
+    they are then widened to 16, where 128 features leave two bits spare.
+    """
+    blocks = word >> 8
+    last = int(uint(probes)) + 4 * (word & 255)
+    for _ in range(blocks):
+        every = odd = 0
+        probe = probes
+        while last - int(uint(probe)):
+            word = probe[0]
+            word += vectors[0]
+            first = (word >> 7 & 0x01010101) * 127 & word
+            word = probe[1]
+            word += vectors[1]
+            word = ((word >> 7 & 0x01010101) * 127 & word) + first
+            every = word + every
+            odd = (word >> 8 & 0x00FF00FF) + odd
+            vectors = ptr32(uint(vectors) + 8)
+            probe = ptr32(uint(probe) + 8)
+        word = every - (odd << 8)  # the even lanes, modulo 2**32
+        out[0] = word
+        out[1] = odd
+        out[2] = word >> 16
+        out[3] = odd >> 16
+        out = ptr16(uint(out) + 8)

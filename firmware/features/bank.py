@@ -1,0 +1,115 @@
+"""The features that a model picks from the bank: means, deviations and lagged correlations of signals at 25 Hz.
+
+A call costs as much as a hundred multiplications, so the work is four calls driven by tables made at load time.
+Every measure of the window goes in a slot, and every feature is (slot - slot) / (norm * norm).
+"""
+
+from array import array
+
+import micropython
+from micropython import const
+
+from ..fixed import PAD, zeros
+from ..reader import Reader, require
+
+try:
+    from .bank_thumb import centre, dots, halve
+except ImportError:
+    from .bank_viper import centre, dots, halve
+
+_CORRELATION = const(4)
+_LEAD = const(5)
+_ROW_BYTES = const(288)  # 64 centred samples, then 8 zeros for a lagged sum to run over
+# Each signal has four slots. `centre` fills them with its sum, least, greatest and bits; `_describe` turns them
+# into the measures for kinds 0, 1 and 2, and the norm.
+_NORM = const(3)
+_ZERO = const(28)
+_FIRST_DOT = const(29)
+
+
+class Features:
+    def __init__(self, reader: Reader, count: int, channels: int) -> None:
+        signals = channels + 1
+        jobs = zeros("H", 0)  # for each sum of products: two offsets, and a length in eights
+        recipes = zeros("H", 0)
+
+        def dot(a: int, b: int, lag: int) -> int:
+            jobs.extend(array("H", (a * _ROW_BYTES, b * _ROW_BYTES + 4 * lag, (71 - lag) >> 3)))
+            return _FIRST_DOT + len(jobs) // 3 - 1
+
+        for a in range(signals):
+            dot(a, a, 0)
+        self.picks = reader.fields("<%dH" % count)
+        for pick in self.picks:
+            kind, a, b, lag = pick >> 12, pick >> 9 & 7, pick >> 6 & 7, pick & 63
+            require(kind <= _LEAD and a < signals and b < signals, "feature")
+            if kind >= _CORRELATION:
+                recipe = (dot(a, b, lag), dot(b, a, lag) if kind == _LEAD else _ZERO, 4 * a + _NORM, 4 * b + _NORM)
+            elif kind == 3:
+                recipe = (4 * a + 1, 4 * b + 1, _ZERO, _ZERO)
+            else:
+                recipe = (4 * a + kind, _ZERO, _ZERO, _ZERO)
+            recipes.extend(array("H", recipe))
+        slots = zeros("i", _FIRST_DOT + len(jobs) // 3)
+        jobs.extend(zeros("H", 3))  # a length of 0 ends the list
+        self._history = zeros("H", 64 * 8)
+        self.values = zeros("H", count)
+        rows, sums = zeros("B", signals * _ROW_BYTES), memoryview(slots)[_FIRST_DOT:]
+        self._work = (self._history, rows, slots, signals, jobs, sums, recipes, self.values, count)
+
+    @micropython.native
+    def condition(self, hop: ptr16, fresh: bool) -> None:
+        halve(hop, self._history)
+
+    @micropython.native
+    def extract(self) -> "array[int]":
+        history, rows, slots, signals, jobs, sums, recipes, values, count = self._work
+        centre(history, rows, slots, signals)
+        dots(rows, jobs, sums)
+        _describe(0, slots, signals)
+        _combine(recipes, slots, values, count)
+        return values
+
+
+@micropython.viper
+def _describe(norm: int, slots: ptr32, signals: int):
+    """Each signal's mean, log deviation, balance and norm. `norm` is only there to claim a register.
+
+    The root and the logarithm are `isqrt` and `ilog2` written out, since fourteen calls would cost more than they.
+    """
+    energies = ptr32(uint(slots) + 4 * _FIRST_DOT)
+    for signal in range(signals):
+        total, low, span = slots[0], slots[1], slots[2] - slots[1]
+        energy = energies[signal]
+        norm = deviation = 0
+        if energy:
+            norm = (energy >> 14) + 4097
+            quotient = energy // norm
+            while quotient < norm:
+                norm = (norm + quotient) >> 1
+                quotient = energy // norm
+            whole = 10  # scaling the range to 12 bits has put the norm above 2**10
+            while norm >> whole + 1:
+                whole += 1
+            mantissa = (norm >> whole - 10) - 1024
+            whole += slots[3]
+            deviation = (whole << 8) + ((mantissa + (mantissa * (1024 - mantissa) * 354 >> 20) + 2) >> 2)
+        slots[0] = (total >> 6) - 32768
+        slots[1] = deviation if energy else 10 << 8
+        slots[2] = ((total << 4) - (low << 10)) // span if span else 512
+        slots[3] = norm
+        slots = ptr32(uint(slots) + 16)
+
+
+@micropython.viper
+def _combine(recipe: ptr16, slots: ptr32, values: ptr16, count: int):
+    """Correlations get 10 fraction bits, rounded down. A difference of two sums needs 30 bits."""
+    pad = int(PAD)
+    while count:
+        difference = ((slots[recipe[0]] - slots[recipe[1]]) << pad) >> pad
+        if recipe[2] - _ZERO:
+            difference //= (slots[recipe[2]] * slots[recipe[3]] >> 10) + 1
+        values[0] = difference + 32768
+        values = ptr16(uint(values) + 2)
+        recipe = ptr16(uint(recipe) + 8)
+        count -= 1

@@ -1,0 +1,75 @@
+"""What a compact model will cost, and how large it may be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from viperhar.trainer.classifiers.kernel import LANES
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.features.bank import Pick
+from viperhar.trainer.learn.options import Options
+from viperhar.trainer.modelfile import MAX_FEATURES
+
+TABLE_STEPS = 32
+# The defaults, for up to six classes. More classes get more.
+_BYTES, _CYCLES = 3000, 100_000
+_MAX_VECTORS = 256
+_FEATURES_PER_VECTOR = 2  # by cross-validation, for a given number of bytes
+
+# Cycles on the emulated RP2040, fitted to `viperhar bench` and rounded up. A test checks them against it.
+_FIXED, _PER_SIGNAL, _PER_CLASS, _PER_NAME_BYTE = 34000, 2650, 1000, 60
+_PER_FEATURE, _PER_SUM, _PER_VECTOR, _PER_LEVEL, _PER_WEIGHT = 240, 400, 100, 3.7, 8
+
+
+@dataclass(frozen=True)
+class Budget:
+    classes: tuple[str, ...]
+    signals: int
+    features: int  # at most
+    vectors: int
+    max_cycles: int
+
+    @classmethod
+    def of(cls, classes: tuple[str, ...], signals: int, candidates: int, options: Options) -> Self:
+        """The largest shape that fits, allowing three sums of products for every four features."""
+        growth = max(len(classes) / 6, 1)
+        max_bytes = options.max_bytes or round(_BYTES * growth)
+        max_cycles = options.max_cycles or round(_CYCLES * max(growth, max_bytes / _BYTES))
+        least = -(-len(classes) // LANES) * LANES
+        shapes = [
+            cls(classes, signals, features, vectors, max_cycles)
+            for vectors in range(least, _MAX_VECTORS + 1, LANES)
+            for features in range(signals + 4 - signals % 2, min(candidates, MAX_FEATURES) + 1, 2)
+        ]
+        if shapes[0].bytes > max_bytes:
+            raise ViperharError(f"the smallest model takes {shapes[0].bytes} bytes; raise --max-bytes")
+        if shapes[0].plain_cycles > max_cycles:
+            raise ViperharError(f"the smallest model takes {shapes[0].plain_cycles} cycles; raise --max-cycles")
+        ratio = _FEATURES_PER_VECTOR / growth
+        return max(
+            (shape for shape in shapes if shape.bytes <= max_bytes and shape.plain_cycles <= max_cycles),
+            key=lambda shape: (min(shape.features, ratio * shape.vectors), shape.features * shape.vectors),
+        )
+
+    @property
+    def bytes(self) -> int:
+        classes, names = len(self.classes), len("\n".join(self.classes).encode())
+        items = (names, 6 * self.features, self.vectors * (self.features + classes), 2 * classes * self.signals)
+        return 48 + 2 * TABLE_STEPS + sum(size + -size % 4 for size in items)
+
+    @property
+    def plain_cycles(self) -> int:
+        return self._cycles(self.features, (self.features - self.signals) * 3 // 4)
+
+    def cycles(self, picks: Sequence[Pick]) -> int:
+        return self._cycles(len(picks), sum(pick.sums for pick in picks))
+
+    def price(self, pick: Pick) -> int:
+        """The cycles that one feature adds."""
+        return self._cycles(1, pick.sums) - self._cycles(0, 0)
+
+    def _cycles(self, features: int, sums: int) -> int:
+        longest = max(len(name.encode()) for name in self.classes)
+        fixed = _FIXED + _PER_SIGNAL * self.signals + _PER_CLASS * len(self.classes) + _PER_NAME_BYTE * longest
+        per_vector = _PER_VECTOR + _PER_LEVEL * features + _PER_WEIGHT * len(self.classes)
+        return round(fixed + _PER_FEATURE * features + _PER_SUM * sums + per_vector * self.vectors)

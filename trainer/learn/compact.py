@@ -1,0 +1,153 @@
+"""Trains the compact SVM: picks features, places a few support vectors, quantises, and refits the weights."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from viperhar.trainer.classifiers import Verdict
+from viperhar.trainer.classifiers.compact import CompactSvm, costs
+from viperhar.trainer.classifiers.kernel import GAMMA_ONE, Kernel
+from viperhar.trainer.features.bank import Bank
+from viperhar.trainer.fixed import BIAS, iexp2
+from viperhar.trainer.learn.budget import TABLE_STEPS, Budget
+from viperhar.trainer.learn.dataset import Dataset
+from viperhar.trainer.learn.descent import BATCH, Descent, Parameters
+from viperhar.trainer.learn.examples import Examples, Pool
+from viperhar.trainer.learn.options import Learnt, Options
+from viperhar.trainer.quantise import MAX_BITS, Quantiser
+from viperhar.trainer.recording import Floats, Ints
+
+_WIDTH = 3.5  # halvings of the kernel between windows a standard deviation apart in every feature
+_RATE = 0.02
+_ROUNDS, _REFIT_ROUNDS = 100, 20
+_PRUNING = (10, 60)  # the rounds in which features drop out
+_KERNEL_BITS = 14
+_LEVELS = 1 << MAX_BITS
+_OCTAVE = 256  # in a deviation
+_MOVING = BIAS + (15 + 7) * _OCTAVE  # a deviation of 1/32 g
+_FENCE_OCTAVES = 0.75  # how far beyond all that a class has shown a deviation may go
+_NEAREST_SHARE = 0.7  # the same for the nearest support vector's kernel value
+
+
+class Fit(NamedTuple):
+    columns: Ints  # in the whole bank
+    quantiser: Quantiser
+    svm: CompactSvm
+    margin: float  # the integer score for a fixed float one, to compare the scores of different fits
+
+    def classify(self, pool: Pool, windows: Ints) -> Verdict:
+        return self.svm.classify(self.quantiser.quantise(pool.real[np.ix_(windows, self.columns)].astype(np.int64)))
+
+
+def train(dataset: Dataset, options: Options) -> Learnt:
+    rng = np.random.default_rng(options.seed)
+    channels = dataset.channels(options.sensors)
+    budget = Budget.of(dataset.classes, channels + 1, len(Bank.whole(channels).picks), options)
+    pool = Pool(dataset, options, rng)
+    folds = dataset.folds(options.folds, rng)
+    parts = [dataset.labelled, *(fold.train for fold in folds)]
+    jobs = [(pool, part, budget, own_rng) for part, own_rng in zip(parts, rng.spawn(len(parts)), strict=True)]
+    final, *fits = options.map("Learning and cross-validating", fit, jobs)
+
+    scores = np.zeros((len(dataset.labels), len(dataset.classes)), np.int64)
+    raw = np.zeros(len(dataset.labels), np.int64)
+    for fold, each in zip(folds, fits, strict=True):
+        verdict = each.classify(pool, fold.held)
+        scores[fold.held], raw[fold.held] = np.rint(verdict.scores * (final.margin / each.margin)), verdict.raw
+    unit = calibrated_unit(scores[dataset.labelled], dataset.labels[dataset.labelled], final.margin)
+    bank = Bank(channels, tuple(pool.bank.picks[column] for column in final.columns))
+    settings = {"features": len(bank.picks), "support vectors": budget.vectors, "cycles": budget.cycles(bank.picks)}
+    held_out = Verdict(scores, costs(scores, unit), raw)
+    return Learnt(bank, final.quantiser, replace(final.svm, unit=unit), held_out, dict(settings))
+
+
+def fit(pool: Pool, windows: Ints, budget: Budget, rng: np.random.Generator) -> Fit:
+    examples = Examples(pool, windows, rng)
+    draws = BATCH * int(np.clip(len(windows) // 100, 10, 60))
+    columns, scales, vectors, weights = _learn(examples, pool.bank, budget, draws)
+    quantiser, gamma = _quantiser(examples.features, scales, budget.signals)
+    kernel = Kernel.of(quantiser.quantise(np.rint(vectors).astype(np.int64)), gamma, _KERNEL_BITS, TABLE_STEPS)
+
+    rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
+    descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), only_weights=True)
+    for number in range(_REFIT_ROUNDS):
+        points, labels = examples.draw(draws)
+        levels = quantiser.quantise(np.rint(points).astype(np.int64)).astype(np.float32)
+        descent.run(levels, labels, _RATE / 10 * (1 - number / _REFIT_ROUNDS))
+    gain = 127 / float(np.abs(weights).max())
+
+    levels = quantiser.quantise(examples.features.astype(np.int64))
+    nearest = int(_NEAREST_SHARE * np.percentile(kernel.evaluate(levels).max(axis=1), 0.1))
+    fences = _fences(examples, quantiser, budget.signals)
+    svm = CompactSvm(kernel, np.rint(weights * gain).astype(np.int64), 1, nearest, fences)
+    return Fit(columns, quantiser, svm, gain * kernel.peak)
+
+
+def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[Ints, Floats, Floats, np.ndarray]:
+    """Starts from the whole bank and drops, a few at a time, the features that do least for their cycles.
+
+    Returns the columns kept, and the scales, vectors and weights in the features' own units.
+    """
+    columns = np.arange(len(bank.picks))
+    prices = np.array([budget.price(pick) for pick in bank.picks])
+    mean, spread = examples.features.mean(axis=0), np.maximum(examples.features.std(axis=0), 8)
+    seeds = examples.seeds(budget.vectors)
+    weights = 0.3 * ((examples.labels[seeds] == np.arange(examples.classes)[:, None]) - 1 / examples.classes)
+    start = (np.ones((1, len(columns))), (examples.features[seeds] - mean) / spread, weights)
+    descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
+    for number in range(_ROUNDS):
+        points, labels = examples.draw(draws)
+        points -= mean[columns].astype(np.float32)
+        points /= spread[columns].astype(np.float32)
+        descent.run(points, labels, _RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS)))
+        if _PRUNING[0] < number <= _PRUNING[1]:
+            merit = descent.scales * descent.parameters.vectors.std(axis=0) / np.sqrt(prices[columns])
+            merit[: budget.signals] = np.inf  # the deviations stay, for the fences
+            ranking = np.argsort(-merit, kind="stable")
+            final = budget.features
+            while budget.cycles([bank.picks[column] for column in columns[ranking[:final]]]) > budget.max_cycles:
+                final -= 1
+            remaining = 1 - (number - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0])
+            kept = np.sort(ranking[: round(final + (len(bank.picks) - final) * remaining * remaining * remaining)])
+            columns = columns[kept]
+            descent.keep(kept)
+            examples.keep(kept)
+    _, vectors, weights = descent.parameters
+    return columns, descent.scales / spread[columns], vectors * spread[columns] + mean[columns], weights
+
+
+def _quantiser(features: Ints, scales: Floats, fenced: int) -> tuple[Quantiser, int]:
+    """Folds the scales into the gains, as finely as lets every feature's range fit; returns gamma too."""
+    low, high = features.min(axis=0).astype(float), features.max(axis=0).astype(float)
+    low[:fenced] -= 2 * _OCTAVE
+    high[:fenced] += 2 * _OCTAVE
+    gamma = int(np.clip(np.ceil(GAMMA_ONE * (scales * (high - low)).max() / _LEVELS), 1, GAMMA_ONE - 1))
+    spans = _LEVELS * gamma / GAMMA_ONE / np.maximum(scales, 1e-9)
+    spans[:fenced] = np.minimum(spans[:fenced], _LEVELS * _OCTAVE / 2)  # a fence needs two levels an octave
+    start = np.maximum((low + high - spans) / 2, 0)
+    return Quantiser.spanning(start, start + spans, MAX_BITS), gamma
+
+
+def _fences(examples: Examples, quantiser: Quantiser, fenced: int) -> Ints:
+    """Limits for each class's deviations. A still class has no lower limit: a sensor may be quieter than any seen."""
+    fences = np.tile([0, quantiser.top], (examples.classes, fenced, 1))
+    for c in np.unique(examples.labels):
+        own = examples.features[examples.labels == c].astype(np.int64)
+        margin = round(_FENCE_OCTAVES * _OCTAVE)
+        fences[c, :, 1] = quantiser.quantise(own.max(axis=0) + margin)[:fenced]
+        if np.percentile(own[:, :3].max(axis=1), 1) > _MOVING:
+            fences[c, :, 0] = quantiser.quantise(own.min(axis=0) - 2 * margin)[:fenced]
+    return fences
+
+
+def calibrated_unit(scores: Ints, labels: Ints, margin: float) -> int:
+    """The unit at which 2 ** -cost best matches how often each class is the true one (the Brier score)."""
+
+    def error(unit: int) -> int:
+        shares = iexp2(costs(scores, unit) << 4)
+        chances = (shares << 10) // shares.sum(axis=1, keepdims=True)
+        chances[np.arange(len(labels)), labels] -= 1 << 10
+        return int((chances * chances).sum())
+
+    return min((max(round(margin / divisor), 1) for divisor in range(800, 30, -10)), key=error)

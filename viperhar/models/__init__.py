@@ -1,0 +1,1 @@
+"""The built-in models; README.md here gives their source and terms."""
