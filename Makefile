@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := build/stubs
 
-.PHONY: demo deploy test lint lock
+.PHONY: demo deploy test lint lock models
 
 demo: $(READY)
 	$(BIN)/viperhar demo
@@ -24,6 +24,11 @@ lint: $(READY) $(STUBS)
 	ln -sf $(addprefix ../../../,viperhar/__init__.py trainer host_tools) build/types/viperhar/
 	$(BIN)/basedpyright --pythonpath $(BIN)/python
 	$(BIN)/basedpyright --pythonpath $(BIN)/python --project firmware
+
+# Rebuilds the built-in models, byte for byte. Needs HAPT.
+models: $(READY)
+	$(BIN)/viperhar train hapt --sensors acc+gyro -o viperhar/models/waist.vhm
+	$(BIN)/viperhar train hapt --sensors acc -o viperhar/models/waist-acc.vhm
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

@@ -1,4 +1,4 @@
-"""Fixed-point square root, logarithm and power, and zeroed arrays."""
+"""Fixed-point square root and logarithm, and zeroed arrays."""
 
 from array import array
 from struct import calcsize
@@ -72,15 +72,3 @@ def ilog2(value: int) -> int:
         whole -= 1
     value = (value >> 19) - 1024
     return (whole << 8) + ((value + (value * (1024 - value) * 354 >> 20) + 2) >> 2)
-
-
-@micropython.viper
-def iexp2(value: int) -> int:
-    """2 ** -value with 14 fraction bits, for value >= 0 with 8.
-
-    For the fraction f, 2 ** -f is taken as 1 - f/2 - 0.172 f (1 - f): 20 bits, rounded down.
-    """
-    if value >= 15 << 8:
-        return 0
-    fraction = value & 255
-    return (16384 - (fraction << 5) - (fraction * (256 - fraction) * 44 >> 10)) >> (value >> 8)

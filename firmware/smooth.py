@@ -9,7 +9,7 @@ from array import array
 
 import micropython
 
-from .fixed import iexp2, zeros
+from .fixed import zeros
 from .reader import Reader, require
 
 
@@ -35,6 +35,7 @@ def smooth(memory: ptr16, costs: ptr8, raw: int, settings: ptr16) -> int:
     """The activity is the class of least summed cost; a tie goes to `raw`, then to the first. Rounded down.
 
     The confidence is its share of the sum of 2 ** -(cost * sharpness), in percent. 29 bits, rounded to nearest.
+    The powers have 14 fraction bits, and for a fraction f, 2 ** -f is taken as 1 - f/2 - 0.172 f (1 - f).
     """
     classes = settings[3]
     if raw == classes:  # unknown: no evidence for any class, and no reason to trust the past
@@ -54,6 +55,7 @@ def smooth(memory: ptr16, costs: ptr8, raw: int, settings: ptr16) -> int:
         cost = memory[c] - least
         memory[c] = cost
         cost = cost * settings[2] >> 8
-        if cost < 15 << 8:  # most classes are too unlikely to count, and are spared the call
-            total += int(iexp2(cost))
+        if cost < 15 << 8:
+            f = cost & 255
+            total += (16384 - (f << 5) - (f * (256 - f) * 44 >> 10)) >> (cost >> 8)
     return ((100 << 14) + (total >> 1)) // total << 8 | (best if memory[raw] else raw)

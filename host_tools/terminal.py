@@ -69,6 +69,12 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.1f} %"
 
 
+def worst(subjects: Mapping[str, float]) -> str | None:
+    """The lowest accuracy and whose it is, if there is more than one."""
+    name = min(subjects, key=subjects.__getitem__)
+    return f"{percent(subjects[name])} ({name})" if len(subjects) > 1 else None
+
+
 def window_text(line: Mapping[str, Any], width: int) -> str:
     """A window's line of the serial protocol, for a person; `width` is that of the longest activity."""
     text = f"{line['window']:>6}  {line['activity']:<{width}}  {line['confidence']:>3} %"

@@ -79,8 +79,8 @@ except Cut:
 
 @needs_unix
 def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, tmp_path):
-    old = bundle.bundle(trained("paper"), PICO, bundle.Choices(), "x64") | {"viperhar/loop.mpy": b"older"}
-    new_model = replace(trained("paper"), classes=("a", "b", "c", "d"))
+    old = bundle.bundle(trained("compact"), PICO, bundle.Choices(), "x64") | {"viperhar/loop.mpy": b"older"}
+    new_model = replace(trained("compact"), classes=("a", "b", "c", "d"))
     new = bundle.bundle(new_model, PICO, bundle.Choices(), "x64")
     changed = {path: content for path, content in new.items() if old[path] != content}
     parcel = zlib.compress(b"".join(changed.values()))

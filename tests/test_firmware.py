@@ -16,7 +16,8 @@ from viperhar.trainer.recording import Recording
 @pytest.mark.parametrize("arch", ["armv6m", "xtensawin", "rv32imc"])
 def test_every_module_compiles(arch):
     compiled = build.firmware(arch)
-    assert "viperhar/recogniser.mpy" in compiled
+    left_out = {name for name in build.sources() if f"viperhar/{name}.mpy" not in compiled}
+    assert left_out == {name for name in build.sources() if name.endswith("_thumb") and arch != "armv6m"}
     assert all(content.startswith(b"M\x06") for content in compiled.values())
 
 
@@ -31,7 +32,7 @@ def test_no_float_outside_the_float_twins():
 @pytest.mark.parametrize("on", TARGETS)
 def test_fixed_point_functions_are_identical(on):
     values = sorted({max(2**bit + step, 0) for bit in range(30) for step in (-2, -1, 0, 1, 3**bit % 2**bit)})
-    names = ["isqrt", "bit_length", "ilog2", "iexp2"]
+    names = ["isqrt", "bit_length", "ilog2"]
     script = f"from viperhar import fixed\nfor n in {names}: print([getattr(fixed, n)(v) for v in {values}])"
     for name, line in zip(names, targets.run(on, script, {}), strict=True):
         assert json.loads(line) == getattr(fixed, name)(np.array(values)).tolist(), name
@@ -93,4 +94,4 @@ def test_the_float_twin_computes_the_same_thing(model):
     trace = model.trace(Recording("motion", bench.motion(16)))
     levels = model.quantiser.quantise(np.rint([window["features"] for window in twin]).astype(np.int64))
     assert np.abs(levels - model.quantiser.quantise(trace.features)).mean() < 1
-    assert np.mean([window["raw"] for window in twin] == trace.raw) > 0.8
+    assert np.mean([window["raw"] for window in twin] == trace.scores.argmax(axis=1)) > 0.8

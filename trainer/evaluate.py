@@ -59,18 +59,24 @@ def evaluate(model: Model, recordings: Sequence[Recording], traces: Sequence[Tra
         )
     raw = np.concatenate([trace.raw for trace in traces])
     activity = np.concatenate([trace.activity for trace in traces])
-    subject = np.repeat([r.subject for r in recordings], [r.windows for r in recordings])
-    people = sorted(set(subject[scored].tolist()), key=lambda name: (len(name), name))
     confusion = np.zeros((len(model.classes), len(model.names)), np.int64)
     np.add.at(confusion, (labels[scored], raw[scored]), 1)
     return Evaluation(
         model.classes,
         confusion,
         float((activity == labels)[scored].mean()),
-        {name: float((raw == labels)[scored & (subject == name)].mean()) for name in people},
+        subject_accuracies(recordings, labels, raw),
         [delay for y, t in zip(each, traces, strict=True) for delay in added_delays(y, t.raw, t.activity)],
         sorted({stretch.activity for r in recordings for stretch in r.stretches} - set(model.classes)),
     )
+
+
+def subject_accuracies(recordings: Sequence[Recording], labels: Ints, answers: Ints) -> dict[str, float]:
+    """`labels` and `answers` run through all the recordings' windows."""
+    subject = np.repeat([r.subject for r in recordings], [r.windows for r in recordings])[labels >= 0]
+    right = (answers == labels)[labels >= 0]
+    people = sorted(set(subject.tolist()), key=lambda name: (len(name), name))
+    return {name: float(right[subject == name].mean()) for name in people}
 
 
 def added_delays(labels: Ints, raw: Ints, activity: Ints) -> list[int]:

@@ -44,6 +44,6 @@ def ilog2(values: Ints) -> Ints:
 
 
 def iexp2(values: Ints) -> Ints:
-    """2 ** -value with 14 fraction bits, for values >= 0 with 8."""
+    """2 ** -value with 14 fraction bits, for values >= 0 with 8. The firmware has it inside `smooth`."""
     fraction = values & 255
     return (16384 - (fraction << 5) - (fraction * (256 - fraction) * 44 >> 10)) >> np.minimum(values >> 8, 15)

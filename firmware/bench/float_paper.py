@@ -6,7 +6,7 @@ from array import array
 import micropython
 
 from ..classifiers import paper
-from .float_twin import FloatKernel
+from .float_twin import FloatKernel, dot
 
 
 class _LowPass:
@@ -97,11 +97,11 @@ class Features:
         windows = [axis.window for axis in self.axes] + [self.magnitude]
         means = [sum(window) / 128 for window in windows]
         centred = [[x - means[i] for x in windows[i]] for i in range(4)]
-        norms = [math.sqrt(_dot(signal, signal)) for signal in centred[:3]]
+        norms = [math.sqrt(dot(signal, signal, 0)) for signal in centred[:3]]
         values = [(self.areas[i] + self.older_areas[i]) / 128 for i in range(4)]
         values += [32768 + mean for mean in means[:3]] + [norm / math.sqrt(128) for norm in norms]
         for a, b in ((0, 1), (0, 2), (1, 2)):
-            values.append(32768 + 1024 * _dot(centred[a], centred[b]) / (norms[a] * norms[b] + 1e-9))
+            values.append(32768 + 1024 * dot(centred[a], centred[b], 0) / (norms[a] * norms[b] + 1e-9))
         return values + self._entropies(centred[0], centred[1]) + self._entropies(centred[2], centred[3])
 
     @micropython.native
@@ -121,14 +121,6 @@ class Features:
             _entropy([s.real * s.real + d.imag * d.imag for s, d in zip(sums, differences)]),
             _entropy([s.imag * s.imag + d.real * d.real for s, d in zip(sums, differences)]),
         ]
-
-
-@micropython.native
-def _dot(a: "list[float]", b: "list[float]") -> float:
-    total = 0.0
-    for i in range(128):
-        total += a[i] * b[i]
-    return total
 
 
 @micropython.native

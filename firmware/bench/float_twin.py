@@ -51,6 +51,14 @@ def _scale(values: "list[float]", scales: "list[int]", top: int) -> "list[float]
     ]
 
 
+@micropython.native
+def dot(a: "list[float]", b: "list[float] | array[float]", lag: int) -> float:
+    total = 0.0
+    for i in range(len(a) - lag):
+        total += a[i] * b[i + lag]
+    return total
+
+
 class FloatKernel:
     """The support vectors stay bytes: as floats, the paper's model would not fit an RP2040."""
 

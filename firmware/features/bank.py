@@ -29,7 +29,7 @@ _FIRST_DOT = const(29)
 
 class Features:
     def __init__(self, reader: Reader, count: int, channels: int) -> None:
-        signals = channels + 1
+        self.signals = signals = channels + 1
         jobs = zeros("H", 0)  # for each sum of products: two offsets, and a length in eights
         recipes = zeros("H", 0)
 

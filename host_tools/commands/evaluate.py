@@ -68,7 +68,6 @@ def _show(score: Evaluation, mismatches: int | None) -> None:
     ]
     terminal.console().print(terminal.table(["true \\ answered", *numbers, "unknown", "recall", "precision"], rows))
     terminal.say()
-    worst = min(score.subjects, key=score.subjects.__getitem__)
     delay = "" if score.median_delay is None else f", adding a median delay of {score.median_delay:g} windows"
     terminal.facts(
         {
@@ -76,7 +75,7 @@ def _show(score: Evaluation, mismatches: int | None) -> None:
             "Accuracy": percent(score.accuracy),
             "Smoothed": percent(score.smoothed_accuracy) + delay,
             "Macro F1": percent(score.macro_f1),
-            "Worst person": f"{percent(score.subjects[worst])} ({worst})" if len(score.subjects) > 1 else None,
+            "Worst person": terminal.worst(score.subjects),
             "Host/firmware mismatches": mismatches,
         }
     )

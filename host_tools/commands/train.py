@@ -81,12 +81,14 @@ def run(args: Namespace) -> None:
         "settings": training.settings,
         "cv_accuracy": training.accuracy,
         "cv_smoothed_accuracy": training.smoothed_accuracy,
+        "cv_subjects": training.subjects,
     }
     rows = {
         "Wrote": f"{args.output}, {result['bytes']:,} bytes",
         "Learnt from": f"{training.windows:,} windows of {', '.join(model.classes)}",
         "Chose": ", ".join(f"{name} {value:g}" for name, value in training.settings.items()),
         "Cross-validated": f"{percent(training.accuracy)}; smoothed {percent(training.smoothed_accuracy)}",
+        "  worst person": terminal.worst(training.subjects),
     }
     if any((recording.labels(model.classes) >= 0).any() for recording in test):
         score = evaluate(model, test, [model.trace(recording) for recording in test])

@@ -19,19 +19,19 @@ class Motion:
 
 
 class Chip:
-    """A subclass gives the registers their meaning. The recording starts when the FIFO first does."""
+    """A subclass gives the registers their meaning. After a reset, the recording starts when the FIFO does."""
 
     address = 0
 
     def __init__(self, motion: Motion, seconds: "Callable[[], float]", clock_error: float = 0.0) -> None:
         self.motion, self.seconds, self.clock_error = motion, seconds, clock_error
-        self.origin: float | None = None
         self.power_on()
 
     def power_on(self) -> None:
         self.registers = bytearray(256)
         self.fifo = bytearray()
         self.overflowed = False
+        self.origin: float | None = None
         self._due: float | None = None
 
     def rate_hz(self) -> float:

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.recording import HOP, WINDOW, Floats, Ints
 
-TURN_DEGREES = 8  # the standard deviation about each axis
+TURN_DEGREES = 12  # the standard deviation about each axis
 GAIN = 0.25  # the most either way
 TEMPO = 0.15
 SHIFT_SAMPLES = 16
@@ -20,8 +20,14 @@ def varied(dataset: Dataset, windows: Ints, channels: int, rng: np.random.Genera
     for owner in np.unique(owners):
         recording, own = dataset.recordings[owner], owners == owner
         middles = (windows[own] - ends[owner] + recording.windows) * HOP + (WINDOW - 1) / 2
-        middles += rng.uniform(-SHIFT_SAMPLES, SHIFT_SAMPLES, len(middles))
-        times = (np.arange(WINDOW) - (WINDOW - 1) / 2) * rng.uniform(1 - TEMPO, 1 + TEMPO, (len(middles), 1))
+        edges = np.sort([0, *(edge for stretch in recording.stretches for edge in stretch[:2])])
+        after = np.searchsorted(edges, middles)
+        first, last = edges[after - 1], edges[after] - 1  # a variation stays inside its labelled stretch
+        reach = np.minimum((WINDOW - 1) / 2 * rng.uniform(1 - TEMPO, 1 + TEMPO, len(middles)), (last - first) / 2)
+        middles = np.clip(
+            middles + rng.uniform(-SHIFT_SAMPLES, SHIFT_SAMPLES, len(middles)), first + reach, last - reach
+        )
+        times = np.linspace(-1, 1, WINDOW) * reach[:, None]
         motion[own] = _interpolate(recording.samples[:, :channels], middles[:, None] + times)
     mean = motion.mean(axis=1, keepdims=True)
     motion = mean + (motion - mean) * rng.uniform(1 - GAIN, 1 + GAIN, (len(windows), 1, 1))

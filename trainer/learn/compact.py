@@ -18,7 +18,7 @@ from viperhar.trainer.learn.options import Learnt, Options
 from viperhar.trainer.quantise import MAX_BITS, Quantiser
 from viperhar.trainer.recording import Floats, Ints
 
-_WIDTH = 3.5  # halvings of the kernel between windows a standard deviation apart in every feature
+_WIDTH = 2.2  # halvings of the kernel between windows a standard deviation apart in every feature
 _RATE = 0.02
 _ROUNDS, _REFIT_ROUNDS = 100, 20
 _PRUNING = (10, 60)  # the rounds in which features drop out

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.evaluate import subject_accuracies
 from viperhar.trainer.learn import compact, paper, smoothing
 from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.learn.options import Learnt, Options
@@ -19,6 +20,7 @@ class Training(NamedTuple):
     windows: int
     accuracy: float  # by cross-validation
     smoothed_accuracy: float
+    subjects: dict[str, float]  # each person's accuracy
     settings: dict[str, float]
     warnings: list[str]
 
@@ -43,6 +45,7 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
         len(dataset.labelled),
         dataset.accuracy(held_out.raw),
         dataset.accuracy(smoother.smooth(held_out.costs, held_out.raw)[0]),
+        subject_accuracies(dataset.recordings, dataset.labels, held_out.raw),
         settings,
         warnings,
     )

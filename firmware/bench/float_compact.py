@@ -1,0 +1,19 @@
+"""The float twin of the compact SVM."""
+
+import micropython
+
+from ..classifiers import compact
+from .float_twin import FloatKernel, dot
+
+
+class Classifier:
+    def __init__(self, integer: compact.Classifier) -> None:
+        self.kernel = FloatKernel(integer.kernel)
+        count, weights = integer.kernel.count, integer.weights
+        self.weights = [[w - 128.0 for w in weights[at : at + count]] for at in range(0, len(weights), count)]
+
+    @micropython.native
+    def classify(self, vector: "list[float]") -> int:
+        values = self.kernel.evaluate(vector)
+        scores = [dot(row, values, 0) for row in self.weights]
+        return scores.index(max(scores))
