@@ -14,7 +14,7 @@ deploy: $(READY)
 	$(BIN)/viperhar deploy $(MODEL) --board $(BOARD) $(if $(PORT),--port $(PORT)) $(if $(VIA),--via $(VIA))
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # A type checker cannot follow the folder mapping in pyproject.toml, so links show it the installed layout.
 lint: $(READY) $(STUBS)

@@ -23,7 +23,7 @@ class Loop:
 
     def run(self, source: Source) -> None:
         """Reports every window of `source`. Nothing is allocated, except to report a gap."""
-        recogniser = self.recogniser
+        recogniser, fill = self.recogniser, self.report.fill
         recogniser.restart()
         window, spare = -2, 0
         while source.fill(recogniser.hop):
@@ -35,7 +35,7 @@ class Loop:
                 window += (spare + source.lost) >> 6
                 spare = (spare + source.lost) & 63
             if recogniser.step():
-                self.publish(window)
+                self.publish(window, fill(window))
 
-    def publish(self, window: int) -> None:
-        self.link.write(self.report.fill(window))
+    def publish(self, window: int, line: bytearray) -> None:
+        self.link.write(line)

@@ -32,8 +32,8 @@ class Replay(Source):
 class _TracingLoop(Loop):
     """Follows each window's line with what the host needs to check it bit for bit."""
 
-    def publish(self, window: int) -> None:
-        Loop.publish(self, window)
+    def publish(self, window: int, line: bytearray) -> None:
+        Loop.publish(self, window, line)
         micropython.heap_unlock()
         model = self.recogniser.model
         self.link.write(_TRACE % (hexlify(model.features.values), hexlify(model.classifier.scores)))

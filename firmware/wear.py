@@ -97,8 +97,8 @@ class _Loop(Loop):
         Loop.__init__(self, recogniser, wearable.console)
         self._journal = wearable.journal
 
-    def publish(self, window: int) -> None:
-        Loop.publish(self, window)
+    def publish(self, window: int, line: bytearray) -> None:
+        Loop.publish(self, window, line)
         if self._journal:
             try:
                 self._journal.add(window, self.recogniser.activity)

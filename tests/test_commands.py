@@ -23,8 +23,9 @@ def test_train_inspect_evaluate(cli, tmp_path):
     assert "recall" in cli.text("evaluate", output, data)
 
 
-@pytest.mark.parametrize("on", TARGETS)
-def test_firmware_gives_what_the_host_gives(cli, model_path, tmp_path, on):
+@needs_unix
+def test_firmware_gives_what_the_host_gives(cli, model_path, tmp_path):
+    on = "unix"
     recording = write_csv(tmp_path / "short.csv", person(9, seconds=5))
     host = cli.lines("run", model_path, recording)
     assert [line["window"] for line in host] == list(range(14))

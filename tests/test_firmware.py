@@ -65,7 +65,7 @@ from viperhar.recogniser import Recogniser
 from viperhar.report import Report, hello
 recogniser = Recogniser("model.vhm")
 hello(Link(), recogniser)
-report = Report(recogniser)
+report, line = Report(recogniser), None
 for window in (99999999, 81920, 81919, 5, 123456789):
     micropython.heap_lock()
     line = report.fill(window)

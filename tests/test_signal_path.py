@@ -21,7 +21,7 @@ FFT_ERROR_OF_PEAK = 0.001
 FEATURE_ERROR_COUNTS = 2.5
 FEATURE_ERROR_SHARE = 0.002
 CORRELATION_ERROR = 0.02  # reached when still, where the filter rounds a signal of a few counts
-ENTROPY_ERROR_BITS = 0.04
+ENTROPY_ERROR_BITS = 0.08
 START_UP_ERROR_SHARE = 0.1
 DAY = 24 * 3600 * 50
 

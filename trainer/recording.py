@@ -14,7 +14,7 @@ COUNTS_PER_G = 4096
 COUNTS_PER_DPS = 16
 
 Samples = NDArray[np.int16]  # a row a sample: ax, ay, az and, if recorded, gx, gy, gz
-Ints = NDArray[np.int64]
+Ints = NDArray[np.signedinteger]  # 64 bits wide wherever there is arithmetic
 Floats = NDArray[np.float64]
 
 

@@ -20,14 +20,14 @@ def measure(model: str, samples: str) -> None:
     loop = Loop(Recogniser(model), Link())
     ram = _in_use() - before
 
-    recogniser, report, send = loop.recogniser, loop.report, loop.link.send
+    recogniser, fill, send = loop.recogniser, loop.report.fill, loop.link.send
     hello(loop.link, recogniser)
     allocated = 0
     with open(samples, "rb") as file:
         while file.readinto(recogniser.hop):
             gc.disable()
             start = gc.mem_alloc()
-            line = report.fill(0) if recogniser.step() else None
+            line = fill(0) if recogniser.step() else None
             allocated += gc.mem_alloc() - start
             gc.enable()
             if line:

@@ -40,9 +40,11 @@ def bundle(model: Model, board: Board, choices: Choices, arch: str) -> dict[str,
     # A stage's firmware module has the name of its module in the trainer.
     stages = ["/".join(type(stage).__module__.split(".")[-2:]) for stage in (model.features, model.classifier)]
     wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", *drivers, *stages])}
+    compiled = build.firmware(arch)
+    wanted -= {path.replace("_thumb.", "_viper.") for path in compiled if "_thumb." in path}
     pins = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}
     return {
-        **{path: content for path, content in build.firmware(arch).items() if path in wanted},
+        **{path: content for path, content in compiled.items() if path in wanted},
         f"{build.PACKAGE}/settings.json": json.dumps({"version": SETTINGS_VERSION, **pins, **asdict(choices)}).encode(),
         f"{build.PACKAGE}/model.vhm": modelfile.encode(model),
         "main.py": LAUNCHER,

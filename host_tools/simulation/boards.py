@@ -115,6 +115,9 @@ class UnixBoard:
             command, cwd=self._folder, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, start_new_session=True
         )
 
+        assert self._process.stdout is not None
+        os.read(self._process.stdout.fileno(), 1)  # it is ready for Ctrl-C once it has written
+
     def power_off(self) -> None:
         self._process.kill()
         self._process.communicate()

@@ -38,11 +38,15 @@ def power_up(motion_path: str, flash: str, speed: float) -> None:
     vfs.mount(vfs.VfsPosix(flash), "/")
     os.chdir("/")
     sys.path[:] = ["", "/lib"]
-    if "main.py" in os.listdir():
-        _execute("import main", {}, b"")
     repl = _Repl()
+    starting = True
     while True:
         try:
+            if starting:
+                starting = False
+                _write(b"\n")
+                if "main.py" in os.listdir():
+                    _execute("import main", {}, b"")
             while byte := sys.stdin.buffer.read(1):
                 repl.take(byte)
             return

@@ -40,6 +40,8 @@ class Pico:
         device.cdc.on_device_connected = self._on_connected
         self._answer_control = self.mcu.usb_ctrl.on_endpoint_read
         self.mcu.usb_ctrl.on_endpoint_read = self._on_ready_to_receive
+        self._reset_chip = self.mcu.watchdog.on_watchdog_trigger
+        self.mcu.watchdog.on_watchdog_trigger = self._on_reset
         self.mcu.core.pc = FLASH_START_ADDRESS
         self.mcu.on_break = self._on_break
         self._slice = self.mcu.clock.create_alarm(self._simulator.stop)
@@ -56,7 +58,7 @@ class Pico:
 
     def run(self) -> None:
         """Runs for a few milliseconds of the host's time, and at most `_SLICE_NANOS` of its own."""
-        if self._receiving and self.to_board:
+        if self._connected and self._receiving and self.to_board:
             endpoint, size = self._receiving
             self._receiving = None
             self.mcu.usb_ctrl.endpoint_read_done(endpoint, self.to_board[:size])
@@ -77,6 +79,11 @@ class Pico:
     def _on_break(self, code: int) -> None:
         raise ViperharError("the emulated RP2040 hit a breakpoint or a hard fault")
 
+    def _on_reset(self) -> None:
+        self._connected, self._receiving = False, None
+        self.to_board.clear()
+        self._reset_chip()
+
     def _on_connected(self) -> None:
         self._connected = True
 
@@ -84,7 +91,6 @@ class Pico:
         # A real host sends nothing until it has data. rp2040py's sends an endless run of empty packets,
         # whose interrupts would be counted among the firmware's cycles.
         if endpoint == 0 and self._answer_control:
-            self._receiving = None  # the port is being set up anew
             self._answer_control(endpoint, size)
         else:
             self._receiving = (endpoint, size)

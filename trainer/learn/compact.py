@@ -26,8 +26,8 @@ _KERNEL_BITS = 14
 _LEVELS = 1 << MAX_BITS
 _OCTAVE = 256  # in a deviation
 _MOVING = BIAS + (15 + 7) * _OCTAVE  # a deviation of 1/32 g
-_FENCE_OCTAVES = 0.75  # how far beyond all that a class has shown a deviation may go
-_NEAREST_SHARE = 0.7  # the same for the nearest support vector's kernel value
+_FENCE_OCTAVES = 0.75  # how far beyond nearly all that a class has shown a deviation may go
+_NEAREST_SHARE = 0.85  # the same for the nearest support vector's kernel value
 
 
 class Fit(NamedTuple):
@@ -135,7 +135,7 @@ def _fences(examples: Examples, quantiser: Quantiser, fenced: int) -> Ints:
     for c in np.unique(examples.labels):
         own = examples.features[examples.labels == c].astype(np.int64)
         margin = round(_FENCE_OCTAVES * _OCTAVE)
-        fences[c, :, 1] = quantiser.quantise(own.max(axis=0) + margin)[:fenced]
+        fences[c, :, 1] = quantiser.quantise(np.percentile(own, 99.8, axis=0).astype(np.int64) + margin)[:fenced]
         if np.percentile(own[:, :3].max(axis=1), 1) > _MOVING:
             fences[c, :, 0] = quantiser.quantise(own.min(axis=0) - 2 * margin)[:fenced]
     return fences
