@@ -21,7 +21,7 @@ lint: $(READY) $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/types/viperhar
-	ln -sf $(addprefix ../../../,viperhar/__init__.py trainer host_tools) build/types/viperhar/
+	ln -sf $(addprefix ../../../,viperhar/__init__.py viperhar/api.py trainer host_tools) build/types/viperhar/
 	$(BIN)/basedpyright --pythonpath $(BIN)/python
 	$(BIN)/basedpyright --pythonpath $(BIN)/python --project firmware
 

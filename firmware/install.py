@@ -45,7 +45,7 @@ def make_parents(path: str) -> None:
     for depth in range(1, len(parts)):
         try:
             os.mkdir("/".join(parts[:depth]))
-        except OSError:
+        except OSError:  # it is there already
             pass
 
 
@@ -86,19 +86,31 @@ def commit(parcel_digest: str, files: "list[tuple[str, int, str]]", stale: "list
     with open(PARCEL, "rb") as parcel:
         stream = deflate.DeflateIO(parcel, deflate.ZLIB)
         for path, size, expected in files:
-            with open(PARTIAL, "wb") as file:
+            # Only main.py would run despite the marker, so only it must appear whole at once.
+            target = PARTIAL if path == "main.py" else path
+            make_parents(target)
+            with open(target, "wb") as file:
                 for left in range(size, 0, -512):
                     file.write(stream.read(min(left, 512)))
-            if digest(PARTIAL) != expected:
+            if digest(target) != expected:
                 reply(damaged=path)
                 return
-            make_parents(path)
-            if path == "main.py" and backup:
-                os.rename(path, backup)
-            os.rename(PARTIAL, path)
+            if target != path:
+                if backup:
+                    os.rename(path, backup)
+                os.rename(target, path)
     os.remove(MARKER)
     os.remove(PARCEL)
     reply(damaged=None)
+
+
+def store(path: str, content: bytes) -> None:
+    os.chdir("/")
+    if "viperhar" in os.listdir():
+        with open(PARTIAL, "wb") as file:
+            file.write(content)
+        os.rename(PARTIAL, path)
+    reply(digest=digest(path))
 
 
 def dump(paths: "list[str]") -> None:

@@ -4,10 +4,11 @@ from time import sleep_ms, ticks_diff, ticks_ms
 
 from micropython import const
 
-from .imu import SensorError, identify, open_bus
+from .imu import WITHOUT_GYROSCOPE, SensorError, identify, open_bus
 from .imu.fifo import Fifo
 from .loop import Source
 from .resample import CAPACITY, Resampler
+from .rotation import rotate
 
 _SAMPLE_MS = const(20)
 _LONGEST_SLEEP_MS = const(480)
@@ -15,10 +16,16 @@ _RETRY_MS = const(1000)
 
 
 class Sensor(Source):
-    """`pins` is (bus, SDA, SCL). A subclass may override `sleep` and `announce`."""
+    """`gyroscope` says whether it is needed; None takes it if the chip has one.
 
-    def __init__(self, pins: "tuple[int, int, int]", gyroscope: bool) -> None:
-        self.pins, self.gyroscope = pins, gyroscope
+    A subclass may override `sleep` and `announce`.
+    """
+
+    def __init__(self, settings: dict, gyroscope: "bool | None") -> None:
+        self._pins = (settings["bus"], settings["sda"], settings["scl"])
+        self._rotation = settings.get("rotation")
+        self._gyroscope = gyroscope
+        self.channels = 3
         self.chip: str | None = None
         self.fault: tuple[str, str] | None = None  # a code and a message, while the fault lasts
         self._stream: tuple[Fifo, Resampler] | None = None
@@ -41,6 +48,8 @@ class Sensor(Source):
                 filled = resampler.produce(hop, filled)
                 if filled == 64:
                     self._owed_ms -= 64 * _SAMPLE_MS
+                    if self._rotation:
+                        rotate(hop, self._rotation)
                     return True
                 self._drain(driver, resampler)
             except SensorError as error:
@@ -59,9 +68,11 @@ class Sensor(Source):
         self._elapsed_ms()
 
     def _connect(self) -> "tuple[Fifo, Resampler]":
-        i2c = open_bus(*self.pins)
-        module, address, chip = identify(i2c, self.gyroscope)
-        driver = __import__("imu." + module, globals(), None, ("*",), 1).Driver(i2c, address, chip, self.gyroscope)
+        i2c = open_bus(*self._pins)
+        module, address, chip = identify(i2c, bool(self._gyroscope))
+        gyroscope = self._gyroscope is not False and chip not in WITHOUT_GYROSCOPE
+        driver = __import__("imu." + module, globals(), None, ("*",), 1).Driver(i2c, address, chip, gyroscope)
+        self.channels = 6 if gyroscope else 3
         self._elapsed_ms()
         if self._started:
             lost = max(self._owed_ms // _SAMPLE_MS, 1)

@@ -1,25 +1,18 @@
 """What main.py calls. It imports little, because some boards switch off unless a pin goes high at once."""
 
-import json
-
 from machine import Pin
 
-FOLDER = __file__.rsplit("/", 1)[0]
-
-
-def settings() -> dict:
-    with open(FOLDER + "/settings.json") as file:
-        return json.load(file)
+from . import settings
 
 
 def main() -> None:
     try:
-        chosen = settings()
+        chosen = settings.load()
     except (OSError, ValueError):
-        print('{"event":"error","code":"settings","message":"the settings are missing or damaged; deploy again"}')
+        print('{"event":"error","code":"settings","message":"damaged settings; deploy, or calibrate, again"}')
         return
     for pin in chosen["hold"]:
         Pin(pin, Pin.OUT, value=1)
     from .wear import Wearable
 
-    Wearable(FOLDER, chosen).run()
+    Wearable(chosen).run()

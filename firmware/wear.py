@@ -12,14 +12,22 @@ from .reader import ModelError
 from .recogniser import Recogniser
 from .report import hello
 from .sensor import Sensor
+from .settings import FOLDER, MODEL
 
 _ASK_HELLO = const(0x3F)  # ?
+_ASK_SAMPLES = const(0x72)  # r
 _RETRY_MS = const(2000)
+_STREAM_MS = const(10000)  # how long one request for samples lasts
+
+
+class _Switch(Exception):
+    """Between recognising and streaming."""
 
 
 class Wearable:
-    def __init__(self, folder: str, settings: dict) -> None:
-        self.folder, self.settings = folder, settings
+    def __init__(self, settings: dict) -> None:
+        self.settings = settings
+        self._stream_ms = 0
         self.console = Console()
         self.recogniser: Recogniser | None = None
         self.sensor: Sensor | None = None
@@ -34,24 +42,44 @@ class Wearable:
     def run(self) -> None:
         try:
             self.recogniser = recogniser = self._load_model()
-            if self.settings.get("log"):
-                from .journal import Journal
-
-                self.journal = Journal(self.folder, recogniser.names)
-            self.sensor = _Sensor(self, recogniser.model.channels == 6)
-            _Loop(self, recogniser).run(self.sensor)
+            while True:
+                try:
+                    self._stream() if self._stream_ms else self._recognise(recogniser)
+                except _Switch:
+                    self._close_journal()
         except KeyboardInterrupt:
             if self.watchdog:
                 self.watchdog.stand_down()
-            if self.journal:
-                self.journal.flush()
+            self._close_journal()
             raise
+
+    def _recognise(self, recogniser: Recogniser) -> None:
+        if self.settings.get("log"):
+            from .journal import Journal
+
+            self.journal = Journal(FOLDER, recogniser.names)
+        self.sensor = _Sensor(self, recogniser.model.channels == 6)
+        _Loop(self, recogniser).run(self.sensor)
+
+    def _stream(self) -> None:
+        from .stream import stream
+
+        self.sensor = _Sensor(self, None)
+        stream(self.sensor)
+
+    def _close_journal(self) -> None:
+        journal, self.journal = self.journal, None
+        try:
+            if journal:
+                journal.flush()
+        except OSError:
+            pass  # already reported, each minute
 
     def _load_model(self) -> Recogniser:
         while True:
             gc.collect()
             try:
-                recogniser = Recogniser(self.folder + "/model.vhm")
+                recogniser = Recogniser(MODEL)
             except ModelError as error:
                 self.model_fault = ("model", "%s; deploy again" % error)
                 self.announce()
@@ -64,11 +92,16 @@ class Wearable:
         """Every wait comes through here, so this is where the host and the watchdog are served."""
         if self.watchdog:
             self.watchdog.feed()
-        command = self.console.command()
-        while command:
+        streaming = bool(self._stream_ms)
+        self._stream_ms = max(self._stream_ms - ms, 0)
+        while command := self.console.command():
             if command == _ASK_HELLO:
+                self._stream_ms = 0
                 self.announce()
-            command = self.console.command()
+            elif command == _ASK_SAMPLES and self.recogniser:
+                self._stream_ms = _STREAM_MS
+        if streaming != bool(self._stream_ms):
+            raise _Switch
         self._sleep(ms)
 
     def announce(self) -> None:
@@ -76,13 +109,13 @@ class Wearable:
         fault = sensor.fault if sensor else self.model_fault
         if fault:
             self.console.send("error", code=fault[0], message=fault[1])
-        hello(self.console, self.recogniser, imu=sensor and sensor.chip)
+        rotation = self.settings.get("rotation")
+        hello(self.console, self.recogniser, imu=sensor and sensor.chip, rotation=rotation and list(rotation))
 
 
 class _Sensor(Sensor):
-    def __init__(self, wearable: Wearable, gyroscope: bool) -> None:
-        settings = wearable.settings
-        Sensor.__init__(self, (settings["bus"], settings["sda"], settings["scl"]), gyroscope)
+    def __init__(self, wearable: Wearable, gyroscope: "bool | None") -> None:
+        Sensor.__init__(self, wearable.settings, gyroscope)
         self._wearable = wearable
 
     def sleep(self, ms: int) -> None:

@@ -12,6 +12,7 @@ from viperhar.trainer.model import Model
 from viperhar.trainer.recording import HOP, RATE_HZ, Recording, Samples, to_counts
 
 STAGES = ("condition", "features", "classify", "smooth", "report")
+PLACES = {"host": "the integer reference", "unix": "unix MicroPython", "rp2040": "an emulated RP2040"}
 _WINDOWS = 16
 
 

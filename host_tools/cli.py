@@ -22,6 +22,8 @@ COMMANDS = {
     "inspect": "say what a model or a recording holds",
     "deploy": "install the firmware and a model on a board",
     "monitor": "show a board's activities live",
+    "record": "collect labelled samples from a board",
+    "calibrate": "work out how a board is worn, and store that on it",
     "log": "pull the activity log from a board's flash",
     "emulate": "open a serial port with an emulated Pico behind it",
 }

@@ -3,7 +3,8 @@
 import json
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import suppress
 from typing import Any
 
 import serial
@@ -13,7 +14,7 @@ from viperhar.trainer.errors import ViperharError
 
 Message = dict[str, Any]
 VERSION = 1
-ASK_HELLO = b"?"
+ASK_HELLO, ASK_SAMPLES = b"?", b"r"
 
 _START = re.compile(rb'\{"(?:window|event)":')
 _LONGEST_LINE = 8192
@@ -23,6 +24,7 @@ _SHAPES: dict[str | None, dict[str, type]] = {
     "hello": {"protocol": int, "hz": int},
     "error": {"code": str, "message": str},
     "gap": {"lost": int},
+    "samples": {"first": int, "channels": int, "data": str, "crc": int},
     "dropped": {"lines": int},
 }
 
@@ -44,17 +46,23 @@ def parse(line: bytes) -> Message | None:
     return None
 
 
-def listen(port: str | None, patient: bool = False, request: bytes = ASK_HELLO) -> Iterator[Message]:
+def listen(port: str | None, patient: bool = False, request: bytes = ASK_HELLO) -> Generator[Message, None, None]:
     """Yields the board's messages for ever, through resets and unplugging.
 
     The host adds events of its own: `tick` ten times a second, and `disconnected`. A port that cannot be opened
-    at first is an error, unless `patient`. `request` is sent every second until the board says hello.
+    at first is an error, unless `patient`. `request` is sent every second until it is answered, and a request for
+    samples is renewed with each line of them.
     """
     while True:
         try:
             with ports.opened(ports.find(port)) as line:
                 patient = True
-                yield from _messages(line, request)
+                try:
+                    yield from _messages(line, request)
+                finally:
+                    if request == ASK_SAMPLES:
+                        with suppress(OSError):
+                            line.write(ASK_HELLO)  # back to recognising
         except _NewerProtocolError:
             raise
         except ViperharError:
@@ -82,6 +90,8 @@ def _messages(line: serial.Serial, request: bytes) -> Iterator[Message]:
             if message.get("event") == "hello":
                 if message["protocol"] > VERSION:
                     raise _NewerProtocolError("the board runs a newer viperhar; upgrade this one, or deploy again")
-                ask_at = float("inf")
+                ask_at = float("inf") if request == ASK_HELLO else ask_at
+            elif message.get("event") == "samples" and request == ASK_SAMPLES:
+                ask_at = 0.0
             yield message
         yield {"event": "tick"}

@@ -64,12 +64,16 @@ def mismatches(model: Model, recordings: Sequence[Recording], traces: Sequence[T
     return sum(model.trace(r).differs(trace) for r, trace in zip(recordings, traces, strict=True) if r.windows)
 
 
-def lines(model: Model, recording: Recording, on: str) -> Iterator[Line]:
-    """A line for each window, as in the serial protocol; the host's have no timings."""
+def lines(model: Model, recording: Recording, on: str, traces: list[Trace]) -> Iterator[Line]:
+    """A line for each window, as in the serial protocol; the host's have no timings. Then adds to `traces`."""
     if on != "host":
-        yield from (window.line for window in firmware_windows(model, [recording], on))
+        windows = []
+        for window in firmware_windows(model, [recording], on):
+            windows.append(window)
+            yield window.line
+        traces += as_traces(model, [recording], windows)
         return
-    trace = model.trace(recording)
+    traces.append(trace := model.trace(recording))
     for window, (activity, raw, confidence) in enumerate(zip(trace.activity, trace.raw, trace.confidence, strict=True)):
         yield {
             "window": window,

@@ -1,8 +1,10 @@
 """Boards behind real serial ports."""
 
+import json
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 
 from viperhar.host_tools.simulation.boards import UnixBoard
@@ -48,3 +50,21 @@ def unix_board(folder, samples, speed=20):
             yield port
     finally:
         board.power_off()
+
+
+def wire(*items):
+    return b"".join(item if isinstance(item, bytes) else json.dumps(item).encode() + b"\r\n" for item in items)
+
+
+class Scripted:
+    """A board that says its piece when first spoken to."""
+
+    def __init__(self, *items):
+        self.piece, self.done = wire(*items), threading.Event()
+
+    def exchange(self, received):
+        time.sleep(0.005)
+        if not received or self.done.is_set():
+            return b""
+        self.done.set()
+        return self.piece

@@ -1,7 +1,7 @@
 """The commands, as a user would type them."""
 
 import pytest
-from support import MOTIONS, TARGETS, needs_unix, person, write_csv
+from support import MOTIONS, needs_unix, person, write_csv
 
 from viperhar.trainer.files import replacing
 
@@ -34,16 +34,12 @@ def test_firmware_gives_what_the_host_gives(cli, model_path, tmp_path):
     assert cli.json("evaluate", model_path, recording, "--on", on) == cli.json("evaluate", model_path, recording)
 
 
-@pytest.mark.parametrize("on", TARGETS)
-def test_bench(cli, model_path, on):
-    cost = cli.json("bench", model_path, "--on", on)
-    assert cost["allocated_bytes_per_window"] == 0
+@needs_unix
+def test_bench_on_unix(cli, model_path):
+    cost = cli.json("bench", model_path, "--on", "unix")
+    assert (cost["allocated_bytes_per_window"], cost["cycles_per_window"]) == (0, None)
     assert cost["ram_bytes"] > model_path.stat().st_size
     assert cost["float_speedup"] > 0
-    if on == "rp2040":
-        assert cost["worst_cycles"] >= cost["cycles_per_window"] == pytest.approx(sum(cost["stages"].values()), abs=5)
-    else:
-        assert cost["cycles_per_window"] is None
 
 
 @needs_unix

@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
 
-from viperhar.host_tools import bench
 from viperhar.trainer import modelfile
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.evaluate import evaluate
@@ -97,11 +96,13 @@ def test_the_picks_follow_the_data():
 
 
 @needs_rp2040
-def test_the_cycle_budget_is_kept():
+def test_the_cycle_budget_is_kept(cli, tmp_path):
     """Emulated cycles are a count, not a time, so this does not depend on the computer."""
-    budget = 80_000
-    model = train(PEOPLE, Options(max_cycles=budget, max_bytes=6000)).model
-    assert 0.8 * budget < bench.measure(model, "rp2040", with_floats=False).mean <= budget
+    modelfile.save(train(PEOPLE, Options(max_cycles=80_000, max_bytes=6000)).model, tmp_path / "m.vhm")
+    cost = cli.json("bench", tmp_path / "m.vhm", "--no-float")
+    assert 64_000 < cost["cycles_per_window"] <= cost["worst_cycles"] <= 80_000
+    assert cost["cycles_per_window"] == pytest.approx(sum(cost["stages"].values()), abs=5)
+    assert cost["allocated_bytes_per_window"] == 0
 
 
 def test_an_impossible_cycle_budget_is_refused():

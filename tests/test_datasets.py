@@ -1,10 +1,10 @@
 import shutil
 
-import numpy as np
 import pytest
 from support import person, write_csv
 
 from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.readers import sources
 
 
@@ -39,10 +39,10 @@ def test_watch():
     assert found.mean_magnitude_g == pytest.approx(1.1, abs=0.15)
 
 
-def test_own_csv_is_read_back_exactly(tmp_path):
-    people = [person(1), person(2)]
-    found = sources.read(write_csv(tmp_path / "two.csv", *people))
-    assert (found.rows, found.rate_hz, found.warnings) == (8000, pytest.approx(50), [])
-    for read, written in zip(found.recordings, people, strict=True):
-        assert (read.subject, read.stretches) == (written.subject, written.stretches)
-        np.testing.assert_array_equal(read.samples, written.samples)
+def test_own_recordings_count_beside_a_data_set(tmp_path):
+    found = sources.read("watch", write_csv(tmp_path / "me.csv", person(8)))
+    own = found.recordings[-1]
+    assert own.subject == "own 8", "or it would be held out with the data set's own person 8"
+    dataset = Dataset(sources.split(found.recordings, found.test_subjects)[1])
+    weights = dataset.weights[dataset.labelled]
+    assert weights[weights > 1].sum() / weights.sum() == pytest.approx(0.3, abs=0.02)

@@ -97,9 +97,9 @@ def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, t
         return {str(old): "old", str(new): "new"}[str({path: (flash / path).read_bytes() for path in old})]
 
     assert state_after(99, parcel[:-5]) == "old"
-    assert [state_after(steps, parcel) for steps in range(8)] == ["old", *["held"] * 5, "new", "new"]
+    assert [state_after(steps, parcel) for steps in range(6)] == ["old", "held", "held", "held", "new", "new"]
 
-    state_after(3, parcel)
+    state_after(2, parcel)
     (line,) = unix.run(f"import os\nos.chdir('{tmp_path}/flash')\nexec(open('main.py').read())", {})
     assert "cut off" in json.loads(line)["message"]
     modelfile.save(new_model, tmp_path / "new.vhm")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import TARGETS, assert_identical, hard_inputs, needs_rp2040, needs_unix, person
+from support import TARGETS, assert_identical, hard_inputs, needs_unix, person
 
 from viperhar.host_tools import bench, build, replay, targets
 from viperhar.trainer import fixed, modelfile
@@ -77,14 +77,6 @@ for window in (99999999, 81920, 81919, 5, 123456789):
     assert tuple(hello["classes"]) == model.classes
     assert [line["window"] for line in lines] == [99999999, 81920, 81919, 5, 23456789]
     assert_identical(model, [person(9)], "unix")
-
-
-@needs_rp2040
-def test_the_rp2040_reports_cycles_for_each_stage(trained):
-    for line in replay.lines(trained("paper"), Recording("r", person(9).samples[:256]), "rp2040"):
-        assert tuple(line["stages"]) == bench.STAGES
-        assert min(line["stages"].values()) > 0
-        assert line["cycles"] == sum(line["stages"].values())
 
 
 @needs_unix

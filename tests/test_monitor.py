@@ -1,5 +1,4 @@
 import csv
-import json
 import threading
 import time
 from datetime import datetime
@@ -7,7 +6,7 @@ from datetime import datetime
 import pytest
 import serial
 from rich.console import Console
-from serial_rig import serving
+from serial_rig import Scripted, serving, wire
 
 from viperhar.host_tools import ports, protocol
 from viperhar.host_tools.monitor.history import History
@@ -19,24 +18,6 @@ HELLO = {"event": "hello", "protocol": 1, "hz": 125000000, "model": "abc", "clas
 def window(number, activity="sit"):
     fields = {"activity": activity, "raw": activity, "confidence": 90, "cycles": 160000, "stages": {"classify": 160000}}
     return {"window": number, **fields}
-
-
-def wire(*items):
-    return b"".join(item if isinstance(item, bytes) else json.dumps(item).encode() + b"\r\n" for item in items)
-
-
-class Scripted:
-    """A board that says its piece when first asked for a hello."""
-
-    def __init__(self, *items):
-        self.piece, self.done = wire(*items), threading.Event()
-
-    def exchange(self, received):
-        time.sleep(0.005)
-        if b"?" not in received or self.done.is_set():
-            return b""
-        self.done.set()
-        return self.piece
 
 
 def test_noise_half_lines_and_a_reset_are_survived(cli, tmp_path):

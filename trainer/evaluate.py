@@ -50,7 +50,7 @@ class Evaluation:
 
 def evaluate(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> Evaluation:
     each = [recording.labels(model.classes) for recording in recordings]
-    labels = np.concatenate(each)
+    labels = np.concatenate([np.empty(0, np.int64), *each])
     scored = labels >= 0
     if not scored.any():
         raise ViperharError(

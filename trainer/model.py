@@ -57,7 +57,7 @@ class Model:
         self.check_sensors(recording)
         features = self.features.extract(recording.samples)
         batches = [
-            self.classifier.classify(self.quantiser.quantise(features[start : start + _BATCH]))
+            self.classifier.classify(self.quantiser.quantise(features[start : start + _BATCH].astype(np.int64)))
             for start in range(0, max(len(features), 1), _BATCH)
         ]
         scores, costs, raw = map(np.concatenate, zip(*batches, strict=True))

@@ -1,11 +1,15 @@
 """Recordings in the board's own units, and the windows cut from them."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from viperhar.trainer.errors import ViperharError
 
 RATE_HZ = 50
 HOP = 64
@@ -35,6 +39,7 @@ class Recording:
     stretches: tuple[Stretch, ...] = ()
     subject: str = ""
     weight: float = 1.0  # how much each of its windows counts in training
+    start_s: float = 0.0  # where it begins in its file, which a gap may have split
 
     @property
     def windows(self) -> int:
@@ -54,7 +59,29 @@ def window_count(samples: int) -> int:
     return max(samples // HOP - 1, 0)
 
 
+def tidy_name(name: str) -> str:
+    """An activity's or person's name, so that case, stray spaces and a spreadsheet's guard make no difference."""
+    name = re.sub(r"\x1b\[[\d;]*m|\x00", "", name)  # colour codes and padding
+    name = re.sub(r"^(\d+)\.0$", r"\1", name)
+    name = " ".join(unicodedata.normalize("NFC", name).lower().split())
+    return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
+
+
 def to_counts(g: Floats, dps: Floats | None = None) -> Samples:
     """Converts to the board's units, holding values to its range of 8 g and 2048 degrees a second."""
     counts = g * COUNTS_PER_G if dps is None else np.hstack([g * COUNTS_PER_G, dps * COUNTS_PER_DPS])
     return np.clip(np.rint(counts), -32768, 32767).astype(np.int16)
+
+
+def checked_counts(rows: Floats) -> Samples:
+    """`to_counts` for a user's own array, with the acceleration and any rotation side by side."""
+    if rows.ndim != 2 or rows.shape[1] not in (3, 6) or not np.isfinite(rows).all():
+        raise ViperharError("samples must be rows of 3 or 6 finite numbers: ax, ay, az in g, then gx, gy, gz in dps")
+    if len(rows) and np.median(np.linalg.norm(rows[:, :3], axis=1)) > 5:
+        raise ViperharError("the acceleration is too large to be in g; if it is in m/s2, divide it by 9.80665")
+    return to_counts(rows[:, :3], rows[:, 3:] if rows.shape[1] == 6 else None)
+
+
+def from_counts(counts: Ints) -> Floats:
+    """To g and degrees a second."""
+    return counts / np.repeat([COUNTS_PER_G, COUNTS_PER_DPS], 3)[: counts.shape[-1]]

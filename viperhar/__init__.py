@@ -1,1 +1,49 @@
-"""Activity recognition for wearables on stock MicroPython, in integers only."""
+"""Activity recognition for wearables on stock MicroPython, in integers only.
+
+The names in `__all__` are the public Python API (docs/python.md). Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from viperhar.api import (
+        ActivityClassifier,
+        Evaluation,
+        Model,
+        Prediction,
+        Recording,
+        ViperharError,
+        evaluate,
+        from_arrays,
+        load,
+        predict,
+        read,
+        save,
+        train,
+        windows,
+    )
+
+__all__ = [
+    "ActivityClassifier",
+    "Evaluation",
+    "Model",
+    "Prediction",
+    "Recording",
+    "ViperharError",
+    "evaluate",
+    "from_arrays",
+    "load",
+    "predict",
+    "read",
+    "save",
+    "train",
+    "windows",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Imports on first use, so that a command that needs no scikit-learn does not wait for it."""
+    if name not in __all__:
+        raise AttributeError(f"module 'viperhar' has no attribute {name!r}")
+    return getattr(import_module("viperhar.api"), name)

@@ -10,7 +10,7 @@ _LDR_R6_TOP_OF_STACK = const(0x9E00)
 
 
 @micropython.asm_thumb
-def spread(r0, r1, r2):  # probes, vector, features
+def spread(r0, r1, r2) -> int:  # probes, vector, features
     mov(r3, 1)
     lsl(r4, r3, 8)
     orr(r3, r4)

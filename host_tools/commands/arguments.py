@@ -2,6 +2,7 @@
 
 import math
 from argparse import ArgumentParser
+from pathlib import Path
 
 from viperhar.host_tools.deploy.transport import TOOLS
 
@@ -17,6 +18,10 @@ def add_target(parser: ArgumentParser, default: str | None, default_help: str = 
         default=default,
         help=f"the integer reference, the firmware on unix MicroPython, or on an emulated RP2040 ({default_help})",
     )
+
+
+def add_html(parser: ArgumentParser) -> None:
+    parser.add_argument("--html", type=Path, metavar="FILE", help="also write a report as one web page")
 
 
 def names(text: str) -> list[str]:

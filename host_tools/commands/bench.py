@@ -6,8 +6,6 @@ from viperhar.host_tools import bench, targets, terminal
 from viperhar.host_tools.commands.arguments import add_model, add_target
 from viperhar.trainer import modelfile
 
-_PLACES = {"host": "the integer reference", "unix": "unix MicroPython", "rp2040": "an emulated RP2040"}
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model(parser)
@@ -37,7 +35,7 @@ def run(args: Namespace) -> None:
         )
         return
     rows: dict[str, object] = {
-        "Measured on": _PLACES[on],
+        "Measured on": bench.PLACES[on],
         "A window": f"{cost.mean:,} {cost.unit}; at worst {cost.worst:,}",
         **{f"  {stage}": f"{spent:,}" for stage, spent in cost.stages.items()},
     }

@@ -45,18 +45,11 @@ def run(args: Namespace) -> None:
     person = sources.split(test, [subject])[0]
     say(f"Streaming person {subject}, whom the model has never seen, on {on}")
     width = max(map(len, model.names))
-    if on == "host":
-        for recording in person:
-            for line in replay.lines(model, recording, on):
-                say(terminal.window_text(line, width))
-        traces, mismatches = [model.trace(recording) for recording in person], None
-    else:
-        windows = []
-        for window in replay.firmware_windows(model, person, on):
-            say(terminal.window_text(window.line, width))
-            windows.append(window)
-        traces = replay.as_traces(model, person, windows)
-        mismatches = replay.mismatches(model, person, traces)
+    traces = []
+    for recording in person:
+        for line in replay.lines(model, recording, on, traces):
+            say(terminal.window_text(line, width))
+    mismatches = None if on == "host" else replay.mismatches(model, person, traces)
 
     score = evaluate(model, person, traces)
     everyone = evaluate(model, test, [model.trace(recording) for recording in test])

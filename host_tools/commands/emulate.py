@@ -8,9 +8,10 @@ import numpy as np
 
 from viperhar.host_tools import targets, terminal
 from viperhar.host_tools.commands.arguments import names, positive
-from viperhar.host_tools.commands.reading import DATA_HELP, read_data
+from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data
 from viperhar.host_tools.simulation import boards
 from viperhar.host_tools.simulation.port import Port
+from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.readers.sources import split
 
 
@@ -20,12 +21,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--subjects", type=names, metavar="2,4", help="play only these people (a data set's usual test people)")
     add("--on", choices=("unix", "rp2040"), help="what stands behind the port (rp2040 if its image is there)")
     add("--speed", type=positive, default=1.0, metavar="X", help="run up to this many times faster than life")
+    add_reading(parser)
 
 
 def run(args: Namespace) -> None:
-    found = read_data(args.recording)
+    found = read_data(args, args.recording)
     subjects = args.subjects or found.test_subjects
     recordings = split(found.recordings, subjects)[0] if subjects else found.recordings
+    if not recordings:
+        raise ViperharError(f"{args.recording} holds too few samples to play")
     channels = min(recording.samples.shape[1] for recording in recordings)
     samples = np.vstack([recording.samples[:, :channels] for recording in recordings])
     no_image = targets.why_unavailable("rp2040")

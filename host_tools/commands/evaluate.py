@@ -3,11 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from viperhar.host_tools import replay, terminal
-from viperhar.host_tools.commands.arguments import add_model, add_target, names
-from viperhar.host_tools.commands.reading import DATA_HELP, read_data
+from viperhar.host_tools.commands.arguments import add_html, add_model, add_target, names
+from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data, with_windows
+from viperhar.host_tools.report import page
 from viperhar.host_tools.terminal import percent
 from viperhar.trainer import modelfile
 from viperhar.trainer.evaluate import Evaluation, evaluate
+from viperhar.trainer.files import check_writable
 from viperhar.trainer.readers.sources import split
 
 
@@ -21,13 +23,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the people to score (a data set's usual test people, otherwise everyone; '' for everyone)",
     )
     add_target(parser, "host")
+    add_html(parser)
+    add_reading(parser)
 
 
 def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
-    found = read_data(args.data)
+    if args.html:
+        check_writable(args.html)
+    found = read_data(args, args.data)
     subjects = found.test_subjects if args.subjects is None else args.subjects
     recordings = split(found.recordings, subjects)[0] if subjects else found.recordings
+    recordings = with_windows(recordings, args.data)
     if args.on == "host":
         traces, mismatches = [model.trace(recording) for recording in recordings], 0
     else:
@@ -38,6 +45,8 @@ def run(args: Namespace) -> None:
     score = evaluate(model, recordings, traces)
     if score.ignored:
         terminal.warn([f"not scored, because the model does not know them: {', '.join(score.ignored)}"])
+    if args.html:
+        page.write(args.html, args.model, model, recordings, traces, score)
     if args.json:
         terminal.emit(_as_json(score) | {"mismatches": mismatches})
     else:

@@ -3,8 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from viperhar.host_tools import terminal
+from viperhar.host_tools.commands.reading import add_reading, hints_of
 from viperhar.trainer import modelfile
 from viperhar.trainer.model import Model
 from viperhar.trainer.readers import sources
@@ -14,14 +16,21 @@ from viperhar.trainer.recording import RATE_HZ
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a model, a recording, a folder or a data set's name")
+    add_reading(parser, turning=False)
 
 
 def run(args: Namespace) -> None:
-    facts = _model(modelfile.load(args.file)) if _is_model(args.file) else _data(sources.read(args.file))
+    facts = (
+        _model(modelfile.load(args.file))
+        if _is_model(args.file)
+        else _data(sources.read(args.file, hints=hints_of(args)))
+    )
     if args.json:
         terminal.emit(facts)
     else:
-        terminal.facts({name.replace("_", " "): _text(value) for name, value in facts.items()})
+        warnings, decisions = facts.pop("warnings", []), facts.pop("decisions", {})
+        terminal.facts({name.replace("_", " "): _text(value) for name, value in (facts | decisions).items()})
+        terminal.warn(warnings)
 
 
 def _is_model(name: str) -> bool:
@@ -34,7 +43,7 @@ def _is_model(name: str) -> bool:
         return file.read(len(modelfile.MAGIC)) == modelfile.MAGIC
 
 
-def _model(model: Model) -> dict[str, object]:
+def _model(model: Model) -> dict[str, Any]:
     return {
         "kind": "model",
         "id": modelfile.model_id(model),
@@ -48,7 +57,7 @@ def _model(model: Model) -> dict[str, object]:
     }
 
 
-def _data(found: Found) -> dict[str, object]:
+def _data(found: Found) -> dict[str, Any]:
     seconds: Counter[str] = Counter()
     for recording in found.recordings:
         for start, stop, activity in recording.stretches:
@@ -58,12 +67,13 @@ def _data(found: Found) -> dict[str, object]:
         "rows": found.rows,
         "rate_hz": found.rate_hz,
         "mean_magnitude_g": found.mean_magnitude_g,
-        "sensors": "acc+gyro" if all(r.samples.shape[1] == 6 for r in found.recordings) else "acc",
+        "sensors": {3: "acc", 6: "acc+gyro"}.get(min((r.samples.shape[1] for r in found.recordings), default=0)),
         "parts": len(found.recordings),
         "windows": sum(recording.windows for recording in found.recordings),
         "subjects": list(dict.fromkeys(r.subject for r in found.recordings if r.subject)),
         "activity_seconds": {activity: samples / RATE_HZ for activity, samples in sorted(seconds.items())},
-        "warnings": found.warnings,
+        "decisions": found.decisions,
+        "warnings": found.refusals + found.warnings,
     }
 
 

@@ -1,13 +1,50 @@
-"""Reading recordings for a command."""
+"""Reading recordings for a command, with the options that override what the reader works out."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from pathlib import Path
 
 from viperhar.host_tools import terminal
+from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.readers import sources
 from viperhar.trainer.readers.found import Found
+from viperhar.trainer.readers.hints import Hints
+from viperhar.trainer.recording import RATE_HZ, WINDOW, Recording
+from viperhar.trainer.rotation import Rotation
 
 DATA_HELP = "a file, a folder, `hapt` or `watch`"
+_TYPES = {"skip_rows": int, "rate": float, "labels": Path}
+_MOST_WARNINGS = 12
 
 
-def read_data(*data: str) -> Found:
-    found = Found.joined([sources.read(source) for source in data])
-    terminal.warn(found.warnings)
+def add_reading(parser: ArgumentParser, turning: bool = True) -> None:
+    group = parser.add_argument_group("reading recordings", "Each is worked out if left out; `inspect` shows how.")
+    for hint in fields(Hints):
+        flag, text = "--" + hint.name.replace("_", "-"), hint.metadata["help"]
+        if hint.default is False:
+            group.add_argument(flag, action="store_true", help=text)
+        else:
+            group.add_argument(flag, type=_TYPES.get(hint.name, str), metavar=hint.metadata["metavar"], help=text)
+    if turning:
+        group.add_argument("--rotation", type=Path, metavar="FILE", help="turn the samples as `calibrate -o` found")
+
+
+def hints_of(args: Namespace) -> Hints:
+    return Hints(**{hint.name: getattr(args, hint.name) for hint in fields(Hints)})
+
+
+def read_data(args: Namespace, *data: str, own_share: float = sources.OWN_SHARE) -> Found:
+    found = sources.read(*data, hints=hints_of(args), own_share=own_share)
+    found.usable()
+    terminal.warn(found.warnings[:_MOST_WARNINGS])
+    if len(found.warnings) > _MOST_WARNINGS:
+        terminal.warn([f"{len(found.warnings) - _MOST_WARNINGS} more; `viperhar inspect` lists them all"])
+    if getattr(args, "rotation", None):
+        found.recordings = list(map(Rotation.load(args.rotation).rotate, found.recordings))
     return found
+
+
+def with_windows(recordings: list[Recording], source: str) -> list[Recording]:
+    if not any(recording.windows for recording in recordings):
+        raise ViperharError(f"{source} has no unbroken {WINDOW / RATE_HZ} s, which one window needs; record for longer")
+    return [recording for recording in recordings if recording.windows]

@@ -3,12 +3,14 @@
 from argparse import ArgumentParser, Namespace
 
 from viperhar.host_tools import replay, terminal
-from viperhar.host_tools.commands.arguments import add_model, add_target, names
-from viperhar.host_tools.commands.reading import DATA_HELP, read_data
+from viperhar.host_tools.commands.arguments import add_html, add_model, add_target, names
+from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data, with_windows
+from viperhar.host_tools.report import page
 from viperhar.trainer import modelfile
-from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.evaluate import evaluate
+from viperhar.trainer.files import check_writable
 from viperhar.trainer.readers.sources import split
-from viperhar.trainer.recording import RATE_HZ, WINDOW
+from viperhar.trainer.recording import HOP, RATE_HZ
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,19 +18,28 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("recording", metavar="RECORDING", help=DATA_HELP)
     parser.add_argument("--subjects", type=names, metavar="2,4", help="stream only these people")
     add_target(parser, "host")
+    add_html(parser)
+    add_reading(parser)
 
 
 def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
-    recordings = read_data(args.recording).recordings
-    if args.subjects:
-        recordings = split(recordings, args.subjects)[0]
-    recordings = [recording for recording in recordings if recording.windows]
-    if not recordings:
-        raise ViperharError(f"{args.recording} has no unbroken {WINDOW / RATE_HZ} s, which one window needs")
+    if args.html:
+        check_writable(args.html)
+    recordings = read_data(args, args.recording).recordings
+    recordings = with_windows(split(recordings, args.subjects)[0] if args.subjects else recordings, args.recording)
     width = max(map(len, model.names))
+    traces = []
     for part, recording in enumerate(recordings):
         if len(recordings) > 1 and not args.json:
-            terminal.say(f"Part {part}: {recording.name}")
-        for line in replay.lines(model, recording, args.on):
-            terminal.emit(line | {"part": part}) if args.json else terminal.say(terminal.window_text(line, width))
+            terminal.say(f"Part {part}: {recording.name} from {recording.start_s:.1f} s")
+        for line in replay.lines(model, recording, args.on, traces):
+            if args.json:
+                seconds = round(recording.start_s + line["window"] * HOP / RATE_HZ, 2)
+                terminal.emit(line | {"part": part, "time_s": seconds})
+            else:
+                terminal.say(terminal.window_text(line, width))
+    if args.html:
+        labelled = any((recording.labels(model.classes) >= 0).any() for recording in recordings)
+        score = evaluate(model, recordings, traces) if labelled else None
+        page.write(args.html, args.model, model, recordings, traces, score)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from viperhar.host_tools import terminal
 from viperhar.host_tools.commands.arguments import names
-from viperhar.host_tools.commands.reading import DATA_HELP, read_data
+from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data
 from viperhar.host_tools.terminal import percent
 from viperhar.trainer import baseline, modelfile
 from viperhar.trainer.errors import ViperharError
@@ -14,8 +14,9 @@ from viperhar.trainer.files import check_writable
 from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.learn.methods import METHODS, train
 from viperhar.trainer.learn.options import LIMITS, Options
-from viperhar.trainer.readers.sources import split
+from viperhar.trainer.readers.sources import OWN_SHARE, split
 
+_OWN_SHARE_HELP = "beside a data set, weight your own recordings to be this share of the whole (%(default)s)"
 _NUMBERS = {
     "folds": "folds of cross-validation",
     "weight_bits": "with --method paper, bits of a weight (k)",
@@ -53,6 +54,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_true",
         help="with --method paper, also score the float SVM on the test people",
     )
+    add("--own-share", type=float, default=OWN_SHARE, metavar="F", help=_OWN_SHARE_HELP)
+    add_reading(parser)
 
 
 def run(args: Namespace) -> None:
@@ -61,7 +64,7 @@ def run(args: Namespace) -> None:
     check_writable(args.output)
     if any(args.output.resolve() == Path(source).resolve() for source in args.data):
         raise ViperharError(f"{args.output} is one of the recordings; give the model another name")
-    found = read_data(*args.data)
+    found = read_data(args, *args.data, own_share=args.own_share)
     subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
     test, rest = split(found.recordings, subjects)
     if not rest:

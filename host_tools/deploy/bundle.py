@@ -39,7 +39,7 @@ def bundle(model: Model, board: Board, choices: Choices, arch: str) -> dict[str,
     drivers = [name for name in build.sources() if name.startswith("imu/")]
     # A stage's firmware module has the name of its module in the trainer.
     stages = ["/".join(type(stage).__module__.split(".")[-2:]) for stage in (model.features, model.classifier)]
-    wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", *drivers, *stages])}
+    wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", "feed", *drivers, *stages])}
     compiled = build.firmware(arch)
     wanted -= {path.replace("_thumb.", "_viper.") for path in compiled if "_thumb." in path}
     pins = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}

@@ -20,7 +20,7 @@ Survey = dict[str, Any]
 _PARCEL = "viperhar.new"
 _MPY = (6, 3)  # the version of native code that mpy-cross makes; MicroPython has had it since 1.23
 _WORKING_BYTES = 40 * 1024  # buffers and room for the collector, beside the code and the model
-_HELLO_SECONDS = 60
+_HELLO_SECONDS = 180  # a board needs two or three, but an emulated one on a busy computer far more
 _PROBE = """
 try:
     reply(imu=identify(open_bus({bus}, {sda}, {scl}), {gyroscope})[2])

@@ -64,7 +64,7 @@ class Rig(Time):
             def announce(self):
                 faults.append(self.fault and self.fault[0])
 
-        sensor, hop = Reporting((0, 4, 5), gyroscope), array("h", bytes(768))
+        sensor, hop = Reporting(SETTINGS, gyroscope), array("h", bytes(768))
         for _ in range(hops):
             sensor.fill(hop)
             print(json.dumps({"hop": hexlify(hop).decode(), "lost": sensor.lost, "seconds": self.seconds()}))
@@ -75,7 +75,7 @@ class Rig(Time):
     def wear(self):
         from viperhar.wear import Wearable
 
-        self.wearable = Wearable("viperhar", SETTINGS)
+        self.wearable = Wearable(SETTINGS)
         try:
             self.wearable.run()
         except KeyboardInterrupt:

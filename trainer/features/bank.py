@@ -75,7 +75,9 @@ class Bank:
 
     def extract(self, samples: Samples) -> Ints:
         parts = [
-            self.of_windows(np.array([windows(axis) for axis in samples[batch, : self.channels].T], np.int64))
+            self.of_windows(np.array([windows(axis) for axis in samples[batch, : self.channels].T], np.int64)).astype(
+                np.int32
+            )
             for batch in batches(len(samples))
         ]
         return np.vstack(parts) if parts else np.empty((0, len(self.picks)), np.int64)

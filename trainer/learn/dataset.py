@@ -65,23 +65,30 @@ class Dataset:
         for c in self.solo_classes():
             windows = np.flatnonzero(self.labels == c)
             fold[windows] = np.arange(len(windows)) * count // len(windows)
+        if self.solo_classes():  # an unlabelled window goes with the labelled one before it
+            before = np.maximum.accumulate(np.where(self.labels >= 0, np.arange(len(fold)), 0))
+            fold = np.where(self.people[before] == self.people, fold[before], fold)
         folds = []
         for number in np.unique(fold):
             held = fold == number
-            overlaps_held = np.convolve(held, [1, 1, 1], "same") > 0
+            overlaps_held = np.convolve(held & (self.labels >= 0), [1, 1, 1], "same") > 0
             folds.append(Fold(np.flatnonzero(~overlaps_held & (self.labels >= 0)), np.flatnonzero(held)))
         return folds
 
     def thin(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
-        """At most `limit` of the labelled `windows`, at random, taken from the commonest classes first."""
+        """At most `limit` of the labelled `windows`, at random; common classes and light windows lose most."""
         if len(windows) <= limit:
             return windows
         windows = rng.permutation(windows)
-        rank = np.empty(len(windows), np.int64)
+        rank = np.empty(len(windows))
         for c in range(len(self.classes)):
             members = self.labels[windows] == c
-            rank[members] = np.arange(members.sum())
+            rank[members] = np.arange(members.sum()) / self.weights[windows[members]]
         return np.sort(windows[np.argsort(rank, kind="stable")[:limit]])
+
+    def weighed(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
+        """`thin`, for a learner that takes no weights: a heavy window is repeated instead."""
+        return self.thin(np.repeat(windows, np.rint(self.weights[windows]).astype(int)), limit, rng)
 
     def accuracy(self, predicted: Ints) -> float:
         return float((predicted == self.labels)[self.labelled].mean())
@@ -90,14 +97,17 @@ class Dataset:
 def _classes(recordings: Sequence[Recording]) -> tuple[str, ...]:
     names = sorted({stretch.activity for recording in recordings for stretch in recording.stretches})
     if not names:
-        raise ViperharError("the recordings have no labels; fill in their `activity` column")
+        raise ViperharError("the recordings have no labels; add an `activity` column, or give --labels or --names")
     if len(names) == 1:
         raise ViperharError(f"every label is {names[0]!r}; record at least one other activity, such as resting")
     if len(names) > MAX_CLASSES:
         raise ViperharError(f"there are {len(names)} activities, and a model holds {MAX_CLASSES}; merge some")
-    for name in names:
-        if name == UNKNOWN:
-            raise ViperharError(f"{name!r} is what a model calls motion that it never learnt; rename or blank it")
-        if len(name.encode()) > MAX_NAME_BYTES or min(name) < " ":
-            raise ViperharError(f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; rename it")
-    return tuple(names)
+    return tuple(map(check_name, names))
+
+
+def check_name(name: str) -> str:
+    if name == UNKNOWN:
+        raise ViperharError(f"{name!r} is what a model calls motion that it never learnt; rename or blank it")
+    if len(name.encode(errors="replace")) > MAX_NAME_BYTES or min(name) < " ":
+        raise ViperharError(f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; rename it")
+    return name

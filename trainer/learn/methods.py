@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.evaluate import subject_accuracies
 from viperhar.trainer.learn import compact, paper, smoothing
@@ -39,6 +41,12 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
         warnings.append(
             f"only one person performed {which}, so that accuracy comes from held-out stretches of time "
             "and says nothing about other people"
+        )
+    counts = np.bincount(dataset.labels[dataset.labelled])
+    if counts.max() > 10 * counts.min():
+        warnings.append(
+            f"{dataset.classes[counts.argmin()]} has {counts.min()} windows against {counts.max()} of "
+            f"{dataset.classes[counts.argmax()]}, so the accuracy says little about it; record more of it"
         )
     return Training(
         Model(dataset.classes, features, quantiser, classifier, smoother),

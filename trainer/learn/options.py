@@ -34,6 +34,10 @@ class Options:
         for name, (least, most) in LIMITS.items():
             if not least <= getattr(self, name) <= most:
                 raise ViperharError(f"--{name.replace('_', '-')} must be from {least} to {most}")
+        if self.sensors not in (None, "acc", "acc+gyro"):
+            raise ViperharError("--sensors must be acc or acc+gyro")
+        if self.max_cycles is not None and self.max_cycles < 1:
+            raise ViperharError("--max-cycles must be at least 1")
         if self.seed < 0:
             raise ViperharError("--seed must not be negative")
 

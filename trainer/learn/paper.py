@@ -45,7 +45,7 @@ def train(dataset: Dataset, options: Options) -> Learnt:
     quantiser = Quantiser.spanning(low, high, options.feature_bits)
     vectors = quantiser.quantise(features)
     budget = options.max_bytes or _DEFAULT_BYTES
-    limit = min(len(dataset.labelled), MAX_WINDOWS)
+    limit = min(int(np.rint(dataset.weights[dataset.labelled]).sum()), MAX_WINDOWS)
     while True:
         learnt = _train_on(limit, dataset, vectors, quantiser, options)
         size = len(modelfile.encode(Model(dataset.classes, *learnt[:3], Smoother())))
@@ -59,13 +59,13 @@ def train(dataset: Dataset, options: Options) -> Learnt:
 
 def _train_on(limit: int, dataset: Dataset, vectors: Ints, quantiser: Quantiser, options: Options) -> Learnt:
     rng = np.random.default_rng(options.seed)
-    folds = [Fold(dataset.thin(train, limit, rng), held) for train, held in dataset.folds(options.folds, rng)]
+    folds = [Fold(dataset.weighed(train, limit, rng), held) for train, held in dataset.folds(options.folds, rng)]
     trials = _search(dataset, vectors, folds, options)
     accuracies = [dataset.accuracy(trial.margins.argmax(axis=1)) for trial in trials]
     near_best = (t for t, a in zip(trials, accuracies, strict=True) if a >= max(accuracies) - _NEAR_BEST)
     gamma, cost, margins, _ = min(near_best, key=lambda trial: trial.vectors)
 
-    windows = dataset.thin(dataset.labelled, limit, rng)
+    windows = dataset.weighed(dataset.labelled, limit, rng)
     ((kernel, weights),) = fit(vectors[windows], _signs(dataset, windows), gamma, [cost], options)
     shift = least_shift(weights, kernel.peak)
     unit = _unit(cost, kernel, options) / 2**shift

@@ -1,34 +1,34 @@
-"""Finds the reader for a file, a folder or a data set's name."""
+"""Finds the reader for each file, folder or data set's name."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.files import hapt_path
-from viperhar.trainer.readers import hapt, table, watch
+from viperhar.trainer.readers import entries, hapt, labels, takes, watch
 from viperhar.trainer.readers.found import Found
-from viperhar.trainer.recording import Recording
+from viperhar.trainer.readers.hints import Hints
+from viperhar.trainer.readers.table import Table
+from viperhar.trainer.recording import Recording, tidy_name
+
+OWN_SHARE = 0.3
 
 
-def read(source: str | Path) -> Found:
-    if source == "watch":
-        return Found.dataset(watch.read(), watch.TEST_SUBJECTS)
-    path = hapt_path() if source == "hapt" else Path(source)
-    if source == "hapt" and not (path.is_file() and hapt.matches(path)):
-        raise ViperharError(f"HAPT is not at {path}; run `viperhar download hapt` or set VIPERHAR_DATA")
-    if not path.exists():
-        raise ViperharError(f"there is no file or folder {path}; give a path, `hapt` or `watch`")
-    if hapt.matches(path):
-        return Found.dataset(hapt.read(path), hapt.TEST_SUBJECTS)
-    if not path.is_dir():
-        return table.read(path)
-    if files := sorted(path.rglob("*.csv")):
-        return Found.joined([table.read(file) for file in files])
-    raise ViperharError(f"there are no recordings in {path}; give a folder of CSV files")
+def read(*sources: str | Path, hints: Hints | None = None, own_share: float = OWN_SHARE) -> Found:
+    """Beside a data set, the user's own recordings are weighted to be at least `own_share` of the whole."""
+    published = {source: found for source in sources if (found := _dataset(source))}
+    paths = [Path(source) for source in sources if source not in published]
+    parts = list(published.values())
+    if paths:
+        own = _tables(paths, hints or Hints())
+        parts.append(_weighted(own, Found.joined(parts), own_share) if parts else own)
+    return Found.joined(parts)
 
 
 def split(recordings: Sequence[Recording], subjects: Collection[str]) -> tuple[list[Recording], list[Recording]]:
     """The recordings of `subjects`, and those of everyone else."""
+    subjects = [tidy_name(subject) for subject in subjects]
     present = {recording.subject for recording in recordings}
     if absent := [subject for subject in subjects if subject not in present]:
         people = ", ".join(sorted(filter(None, present), key=lambda name: (len(name), name)))
@@ -37,3 +37,77 @@ def split(recordings: Sequence[Recording], subjects: Collection[str]) -> tuple[l
         [recording for recording in recordings if recording.subject in subjects],
         [recording for recording in recordings if recording.subject not in subjects],
     )
+
+
+def _dataset(source: str | Path) -> Found | None:
+    if source == "watch":
+        return Found.dataset(watch.read(), watch.TEST_SUBJECTS)
+    path = hapt_path() if source == "hapt" else Path(source)
+    if source == "hapt" and not (path.is_file() and hapt.matches(path)):
+        raise ViperharError(f"HAPT is not at {path}; run `viperhar download hapt` or set VIPERHAR_DATA")
+    if not path.exists():
+        raise ViperharError(f"there is no file or folder {path}; give a path, `hapt` or `watch`")
+    if not hapt.matches(path):
+        return None
+    recordings = hapt.read(path)
+    present = {recording.subject for recording in recordings}
+    return Found.dataset(recordings, tuple(subject for subject in hapt.TEST_SUBJECTS if subject in present))
+
+
+def _tables(paths: Sequence[Path], hints: Hints) -> Found:
+    tables, passed_over = [], []
+    for path in paths:
+        inside = [
+            e for e in entries.find(path) if not (hints.labels and Path(e.name).resolve() == hints.labels.resolve())
+        ]
+        before = len(tables)
+        for entry in inside:
+            try:
+                tables.append(Table(entry, hints))
+            except entries.NotARecordingError as error:
+                if len(inside) == 1:
+                    raise
+                passed_over.append(f"left out: {error}")
+        if len(tables) == before:
+            raise ViperharError(f"there are no recordings in {path}; give CSV or text files of x, y and z")
+    groups = takes.group(tables)
+    if hints.names:
+        names = [labels.by_pattern(_full_path(take), hints.names) for take in groups]
+    else:
+        names = labels.by_guess([take.path or _full_path(take)[-1:] for take in groups])
+    spans = labels.read_spans(hints.labels, hints.encoding) if hints.labels else None
+    overrides = labels.Names(tidy_name(hints.activity or ""), tidy_name(hints.subject or ""))
+    found = Found.joined([take.read(name, spans, overrides) for take, name in zip(groups, names, strict=True)])
+    found.warnings += passed_over
+    guessed = [name for take, name in zip(groups, names, strict=True) if take.main.columns.activity is None]
+    if guessed and not (hints.names or hints.labels or hints.activity):
+        activities, people = (", ".join(sorted(set(filter(None, side)))) for side in zip(*guessed, strict=True))
+        found.decisions["labels"] = f"from names: {activities or 'none'}"
+        if len(guessed) > 1:
+            found.warnings.append(
+                f"going by the names of files, the activities are {activities or 'unknown'} and the people "
+                f"{people or 'one and the same'}; give --names if that is wrong"
+            )
+    return found
+
+
+def _full_path(take: takes.Take) -> tuple[str, ...]:
+    """With the folders above what the user named."""
+    entry = take.main.entry
+    return Path(entry.name).absolute().parts[1 : -len(entry.parts)] + take.path
+
+
+def _weighted(own: Found, published: Found, share: float) -> Found:
+    if not 0 <= share < 1:
+        raise ViperharError("--own-share must be at least 0 and below 1")
+    own_size, published_size = (
+        sum(s.stop - s.start for r in found.recordings if r.subject not in found.test_subjects for s in r.stretches)
+        for found in (own, published)
+    )
+    weight = max(share / (1 - share) * published_size / max(own_size, 1), 1)
+    taken = {recording.subject for recording in published.recordings}
+    own.recordings = [
+        replace(r, weight=weight, subject=f"own {r.subject}" if r.subject in taken else r.subject)
+        for r in own.recordings
+    ]
+    return own

@@ -1,55 +1,196 @@
-"""The project's own CSV (docs/recordings.md)."""
+"""Reads any text table of motion into runs at 50 Hz, in bounded memory, saying what it decided and doubts."""
 
-import codecs
-from itertools import pairwise
-from pathlib import Path
+import gzip
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.readers import columns as roles
+from viperhar.trainer.readers import layout, units
+from viperhar.trainer.readers.clock import Clock, NoClockError, typical_step
+from viperhar.trainer.readers.columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
+from viperhar.trainer.readers.entries import Entry, NotARecordingError
 from viperhar.trainer.readers.found import Found
-from viperhar.trainer.recording import RATE_HZ, Recording, Stretch, to_counts
+from viperhar.trainer.readers.hints import RATES_HZ, Hints
+from viperhar.trainer.readers.quality import Quality
+from viperhar.trainer.readers.resample import Resampler, Run
+from viperhar.trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Floats, Ints, tidy_name
 
-_REQUIRED = ["time_s", "ax_g", "ay_g", "az_g"]
-_GYROSCOPE = ["gx_dps", "gy_dps", "gz_dps"]
-_TEXT = ("activity", "subject")
-
-
-def read(path: Path) -> Found:
-    table = _load(path)
-    columns = _REQUIRED + (_GYROSCOPE if set(_GYROSCOPE) & set(table) else [])
-    if missing := [name for name in columns if name not in table]:
-        raise ViperharError(f"{path} has no column {missing[0]}; the header must have {','.join(columns)}")
-    values = table[columns].replace(",", ".", regex=True).apply(pd.to_numeric, errors="coerce").to_numpy(float)
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
-        raise ViperharError(f"{path}, data row {row + 1}: {columns[column]} is not a number; mend or remove the row")
-    steps = np.diff(values[:, 0])
-    if not len(steps) or abs(np.median(steps) * RATE_HZ - 1) > 0.02:
-        raise ViperharError(f"{path} does not hold samples at {RATE_HZ} Hz; time_s must rise by 0.02 a row")
-    samples = to_counts(values[:, 1:4], values[:, 4:] if len(columns) == 7 else None)
-    activity, subject = (table.reindex(columns=[c], fill_value="")[c].str.strip().to_numpy() for c in _TEXT)
-    breaks = np.flatnonzero((np.abs(steps * RATE_HZ - 1) > 0.5) | (subject[1:] != subject[:-1])) + 1
-    recordings = []
-    for start, stop in zip([0, *breaks], [*breaks, len(values)], strict=True):
-        labels = activity[start:stop]
-        edges = [0, *np.flatnonzero(labels[1:] != labels[:-1]) + 1, len(labels)]
-        stretches = tuple(Stretch(int(a), int(b), labels[a]) for a, b in pairwise(edges) if labels[a])
-        recordings.append(Recording(path.name, samples[start:stop], stretches, subject[start]))
-    magnitude = float(np.linalg.norm(values[:, 1:4], axis=1).mean())
-    return Found(recordings, len(values), float(1 / np.median(steps)), magnitude)
+MAX_DAYS = 31
+_MAX_NAMES = 10_000
 
 
-def _load(path: Path) -> pd.DataFrame:
-    with path.open("rb") as file:
-        wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    encoding = "utf-16" if wide else "utf-8-sig"
+class Table:
+    """Making one reads only the file's start. `sensor` then says what it holds, and `read` gets the rest."""
+
+    def __init__(self, entry: Entry, hints: Hints) -> None:
+        self.entry, self.hints = entry, hints
+        with explained(entry):
+            self.layout = layout.sniff(entry, hints)
+        self.columns = roles.assign(entry, self.layout, hints)
+        sensors = self.columns.sensors
+        self._motion = [sensors[sensor] for sensor in (ACCELERATION, LINEAR, GRAVITY) if sensor in sensors]
+        self.sensor = ACCELERATION if len(self._motion) > 1 else min(sensors, key=lambda sensor: sensor == GYROSCOPE)
+        self.found = Found(decisions=self.layout.describe() | {"columns": self.columns.describe(self.layout.width)})
+        self.names = [""]  # of subjects and activities, by their tags
+        self.first_time: float | None = None
+        self.acceleration_unit = ""
+        self._clock: Clock | None = None
+        self._scales = np.ones(0)
+        self._step = 0.0
+
+    def read(self, origin: float | None = None, aligned: bool = False, part: bool = False) -> list[Run]:
+        """With `aligned`, runs lie on one grid: through `origin`, or the first time. A `part` may lack gravity."""
+        columns, found = self.columns, self.found
+        text = [column for column in (columns.activity, columns.subject) if column is not None]
+        with explained(self.entry):
+            chunks = self.layout.chunks(self.entry, text)
+            first = next(chunks)
+            resampler = self._decide(first[0], part, origin, aligned)
+            quality = Quality(self._scales, bool(self._motion))
+            for table, too_long in chain([first], chunks):
+                values, times = self._values(table), self._times(table)
+                good = np.isfinite(values[:, :3]).all(axis=1) & np.isfinite(times)
+                quality.add(values[good], too_long + int((~good).sum()), table.loc[~good])
+                if resampler and good.any():
+                    tags = (self._tags(table, column)[good] for column in (columns.subject, columns.activity))
+                    resampler.add(times[good], _bridged(values[good]) * self._scales, *tags)
+                    if resampler.seconds > MAX_DAYS * 86400:
+                        raise ViperharError(f"{self.entry.name} is over the limit of {MAX_DAYS} days; split it")
+        found.rows, found.mean_magnitude_g = quality.rows, quality.mean_magnitude_g
+        if quality.skipped > max(quality.rows / 10, 5) and not self.hints.columns:
+            found.refusals.append(
+                f"{self.entry.name}: {quality.warnings(None)[0]}; mend them, or give --columns to go on"
+            )
+        runs = resampler.finish() if resampler else []
+        if resampler and resampler.seconds > 0:
+            found.rate_hz = resampler.steps / resampler.seconds
+            if resampler.gaps:
+                self._warn(f"it has {resampler.gaps:,} gaps or jumps in time, and is split there")
+        for warning in quality.warnings(found.rate_hz):
+            self._warn(warning)
+        if self.layout.guessed_encoding and not "".join(self.names).isascii():
+            self._warn("it is not UTF-8, so its names are read as cp1252; give --encoding if they look wrong")
+        return runs
+
+    def _decide(self, table: pd.DataFrame, part: bool, origin: float | None, aligned: bool) -> Resampler | None:
+        """Settles the clock and the units from the first chunk."""
+        hints, columns, decisions = self.hints, self.columns, self.found.decisions
+        if GYROSCOPE in columns.sensors and self._motion and np.isnan(self._values(table)[:, 3:]).all():
+            del columns.sensors[GYROSCOPE]
+        values = self._values(table)
+        if not np.isfinite(values[:, :3]).all(axis=1).any():
+            raise NotARecordingError(f"{self.entry.name} has no row of three axes; check --columns and --decimal")
+        if columns.doubt:
+            self._warn(f"{columns.doubt}; give --columns to choose")
+        tick = 0.0
+        try:
+            tick = self._decide_clock(table.loc[np.isfinite(values[:, :3]).all(axis=1)])
+        except NoClockError as error:
+            self.found.refusals.append(f"{self.entry.name}: {error}")
+            self._clock, self._step = None, 0.0
+
+        chosen = {}
+        if self._motion:
+            rate, said = 1 / self._step if self._step else RATE_HZ, self._motion[0].unit
+            chosen["acc_unit"] = unit = units.acceleration(_whole(values[:, :3]), rate, said, hints.acc_unit, not part)
+            self.acceleration_unit = unit.name
+            self._scales = np.full(3, (-1 if hints.flip_acc else 1) * COUNTS_PER_G / unit.counts)
+            if len(self._motion) > 1 and not hints.flip_acc:
+                self._warn("an iPhone's acceleration has the opposite sign to a board's; --flip-acc turns it round")
+        if axes := columns.sensors.get(GYROSCOPE):
+            rotation = _whole(values[:, -3:])
+            chosen["gyro_unit"] = unit = units.rotation(rotation, axes.unit, hints.gyro_unit, self.acceleration_unit)
+            self._scales = np.append(self._scales, np.full(3, COUNTS_PER_DPS / unit.counts))
+        for key, unit in chosen.items():
+            decisions[key] = unit.name
+            self._warn(unit.warning)
+            self.found.refusals += [f"{self.entry.name}: {unit.refusal}"] if unit.refusal else []
+        if self.found.refusals and not self._step:
+            return None
+        return Resampler(self._step, tick, (self.first_time if origin is None else origin) if aligned else None)
+
+    def _decide_clock(self, table: pd.DataFrame) -> float:
+        """Returns the clock's usual tick, which is longer than a step if several rows share each time."""
+        column = self.columns.time
+        banner = re.search(r"(\d+(?:\.\d+)?) ?Hz", " ".join(self.layout.titles))
+        rate = self.hints.rate or (float(banner[1]) if banner and column is None else None)
+        if rate:
+            self.found.decisions["time"] = f"{rate:g} Hz, " + ("as given" if self.hints.rate else "from the title")
+            self._step, self.first_time, tick = 1 / rate, 0.0, 0.0
+        elif column is None:
+            raise NoClockError("it has no clock; give --rate")
+        else:
+            self._clock = Clock(self.layout, table.loc[:, column], self.columns.time_unit, self.hints.time_unit)
+            self.found.decisions["time"] = self._clock.form
+            times = copy(self._clock).seconds(table.loc[:, column])  # a clock remembers its last time
+            times = times[np.isfinite(times)]
+            if len(times) < 2 or not np.ptp(times):
+                raise NoClockError("its time does not move; give --rate")
+            steps = np.diff(times)
+            self._step, self.first_time, tick = typical_step(times), times[0], float(np.median(steps[steps != 0]))
+            if self._step < 0:
+                raise NoClockError("its time runs backwards; sort the rows")
+        if not RATES_HZ[0] <= 1 / max(self._step, 1e-12) <= RATES_HZ[1]:
+            raise NoClockError(f"its rows are {self._step:.3g} s apart; give --time-unit, or --rate")
+        return tick
+
+    def _values(self, table: pd.DataFrame) -> Floats:
+        """Acceleration, as the sum of its parts, then rotation: in the file's units."""
+
+        def axes(triple: roles.Axes) -> Floats:
+            return np.column_stack([self.layout.numbers(table.loc[:, column]) for column in triple.columns])
+
+        gyroscope = self.columns.sensors.get(GYROSCOPE)
+        motion = [np.sum([axes(triple) for triple in self._motion], axis=0)] if self._motion else []
+        return np.hstack(motion + ([axes(gyroscope)] if gyroscope else []))
+
+    def _times(self, table: pd.DataFrame) -> Floats:
+        if self._clock and self.columns.time is not None:
+            return self._clock.seconds(table.loc[:, self.columns.time])
+        return table.index.to_numpy(float) * self._step
+
+    def _tags(self, table: pd.DataFrame, column: int | None) -> Ints:
+        if column is None:
+            return np.zeros(len(table), np.int64)
+        codes, cells = pd.factorize(table.loc[:, column].fillna(""))
+        if len(cells) + len(self.names) > _MAX_NAMES:
+            raise ViperharError(f"column {column + 1} of {self.entry.name} has too many names; check --columns")
+        names = [tidy_name(cell) for cell in cells]
+        self.names += [name for name in dict.fromkeys(names) if name not in self.names]
+        return np.array([self.names.index(name) for name in names], np.int64)[codes]
+
+    def _warn(self, text: str) -> None:
+        if text:
+            self.found.warnings.append(f"{self.entry.name}: {text}")
+
+
+@contextmanager
+def explained(entry: Entry) -> Iterator[None]:
     try:
-        with path.open(encoding=encoding) as file:
-            separator = max(",;\t", key=file.readline().count)
-        table = pd.read_csv(path, sep=separator, encoding=encoding, dtype=str, na_filter=False, index_col=False)
-    except ValueError as error:
-        raise ViperharError(f"{path} is not a CSV file in UTF-8: {error}; save it as one") from error
-    table = table.rename(columns=lambda name: name.strip().lower())
-    return table.loc[(table != "").any(axis=1)]
+        yield
+    except UnicodeError as error:
+        raise ViperharError(f"{entry.name} has bytes that do not fit its encoding; give --encoding") from error
+    except pd.errors.ParserError as error:
+        raise ViperharError(f"{entry.name} is not a well-formed table ({error}); check its quotes") from error
+    except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, NotImplementedError) as error:
+        raise ViperharError(f"cannot unpack {entry.name}: {error}; export it again") from error
+
+
+def _whole(values: Floats) -> Floats:
+    return values[np.isfinite(values).all(axis=1)]
+
+
+def _bridged(values: Floats) -> Floats:
+    """Fills in the gyroscope where it has fewer rows than the accelerometer."""
+    if not np.isnan(values).any():
+        return values
+    return pd.DataFrame(values).interpolate(limit_direction="both").fillna(0).to_numpy()

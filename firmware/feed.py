@@ -1,0 +1,43 @@
+"""The recogniser for a program of your own, fed a sample at a time."""
+
+from . import recogniser, settings
+from .rotation import rotate
+
+
+class Recogniser:
+    """Call `add` 50 times a second. When it returns True, `activity`, `raw` and `confidence` are new."""
+
+    def __init__(self, model: "str | None" = None) -> None:
+        """By default, with the deployed model and the board's calibration."""
+        self._pipeline = recogniser.Recogniser(model or settings.MODEL)
+        self._rotation = None if model else settings.load().get("rotation")
+        self._filled = 0
+        self.classes = self._pipeline.model.classes
+        self.activity = self.raw = "unknown"
+        self.confidence = 0
+
+    def add(self, ax: int, ay: int, az: int, gx: int = 0, gy: int = 0, gz: int = 0) -> bool:
+        """Takes 16-bit integers: 4096 for a g, and 16 for a degree a second."""
+        pipeline, at = self._pipeline, self._filled
+        hop = pipeline.hop
+        hop[at], hop[at + 1], hop[at + 2] = _held(ax), _held(ay), _held(az)
+        hop[at + 3], hop[at + 4], hop[at + 5] = _held(gx), _held(gy), _held(gz)
+        self._filled = (at + 6) % len(hop)
+        if self._filled:
+            return False
+        if self._rotation:
+            rotate(hop, self._rotation)
+        if not pipeline.step():
+            return False
+        self.activity, self.raw = pipeline.names[pipeline.activity], pipeline.names[pipeline.raw]
+        self.confidence = pipeline.confidence
+        return True
+
+    def restart(self) -> None:
+        """Call it after missing samples, so that no window spans the gap."""
+        self._filled = 0
+        self._pipeline.restart()
+
+
+def _held(value: int) -> int:
+    return min(max(value, -32768), 32767)

@@ -1,0 +1,83 @@
+"""viperhar calibrate"""
+
+import hashlib
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+from viperhar.host_tools import capture, terminal
+from viperhar.host_tools.commands.arguments import add_port
+from viperhar.host_tools.commands.reading import add_reading, read_data
+from viperhar.host_tools.deploy.transport import Transport
+from viperhar.trainer import calibrate
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.files import check_writable, replacing
+from viperhar.trainer.recording import HOP, Recording, Stretch
+from viperhar.trainer.rotation import Rotation
+
+_STAND = capture.Step("standing", "stand up straight and still", calibrate.PROTOCOL_SECONDS["standing"])
+_WALK = capture.Step("walking", "walk, straight ahead if you can", calibrate.PROTOCOL_SECONDS["walking"])
+_LIE = capture.Step("laying", "lie still on your back", 6)
+_COUNTDOWN_SECONDS = 6
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recording", nargs="?", metavar="RECORDING", help="standing, then walking or lying (otherwise, do so now)")
+    add("--axes", metavar="y,-x,z", help="skip measuring: the board's axes that lie along the model's x, y and z")
+    add("--lie", action="store_true", help="lie down in place of walking")
+    add("--like", metavar="RECORDING", help="match the way of wearing in this recording (the built-in models')")
+    add("-o", "--output", type=Path, metavar="FILE", help="write the rotation here; to a board only if --port is given")
+    add_port(parser, tools=True)
+    add_reading(parser, turning=False)
+
+
+def run(args: Namespace) -> None:
+    if args.axes and args.recording:
+        raise ViperharError("give either a recording or --axes")
+    if args.output:
+        check_writable(args.output)
+    reference = calibrate.observe(read_data(args, args.like).recordings) if args.like else calibrate.WAIST
+    if args.axes:
+        rotation = Rotation.from_axes(args.axes)
+    elif args.recording:
+        rotation = calibrate.align(calibrate.observe(read_data(args, args.recording).recordings), reference)
+    else:
+        rotation = _live(args.port, _LIE if args.lie else _WALK, reference)
+
+    places = []
+    if args.output:
+        with replacing(args.output) as file:
+            file.write(rotation.encode())
+        places.append(str(args.output))
+    if args.port or not args.output:
+        places.append(_store(Transport(args.port, args.via), rotation))
+    if args.json:
+        terminal.emit({"matrix": rotation.matrix.ravel().tolist(), "degrees": rotation.degrees, "stored": places})
+    else:
+        terminal.say(f"The sensor is turned by {rotation.degrees:.0f} degrees. Stored in {' and '.join(places)}.")
+
+
+def _live(port: str | None, second: capture.Step, reference: calibrate.Wearing) -> Rotation:
+    hops = list(capture.guided(port, [_STAND, second], _COUNTDOWN_SECONDS, terminal.note))
+    if any(hop.lost for hop, activity in hops if activity):
+        raise ViperharError("samples were lost while calibrating; check the cable and the IMU's wiring, and try again")
+    labels = [activity for _, activity in hops]
+    stretches = tuple(
+        Stretch(HOP * labels.index(name), HOP * (labels.index(name) + labels.count(name)), name)
+        for name in (_STAND.activity, second.activity)
+    )
+    recording = Recording("live", np.vstack([hop.samples for hop, _ in hops]), stretches)
+    return calibrate.align(calibrate.observe([recording]), reference).after(hops[0][0].rotation)
+
+
+def _store(transport: Transport, rotation: Rotation) -> str:
+    content = rotation.encode()
+    try:
+        (reply,) = transport.call(f"store('viperhar/rotation.json', {content!a})")
+    finally:
+        transport.restart()
+    if reply["digest"] != hashlib.sha256(content).hexdigest():
+        raise ViperharError("the board did not take the rotation; run `viperhar deploy`, then calibrate again")
+    return f"the board on {transport.port}"

@@ -1,0 +1,73 @@
+"""The compact method as a scikit-learn classifier."""
+
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_consistent_length, check_is_fitted
+
+from viperhar.trainer.classifiers import Verdict
+from viperhar.trainer.errors import ViperharError
+from viperhar.trainer.learn.methods import train
+from viperhar.trainer.learn.options import Options
+from viperhar.trainer.recording import WINDOW, Floats, Recording, Samples, Stretch, checked_counts
+from viperhar.trainer.smooth import COST_PER_BIT, Smoother
+
+
+class ActivityClassifier(ClassifierMixin, BaseEstimator):
+    """X holds windows of 128 samples at 50 Hz, of ax, ay, az in g and optionally gx, gy, gz in degrees a second.
+
+    Its shape is (windows, 128, 3 or 6), or the same with each window flattened. Windows are taken one by one, so there
+    is no smoothing, and the answer is always one of `classes_`. `model_` is the model, ready to save and deploy.
+    """
+
+    def __init__(self, max_bytes: int | None = None, max_cycles: int | None = None, seed: int = 0) -> None:
+        self.max_bytes, self.max_cycles, self.seed = max_bytes, max_cycles, seed
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """`groups` says whose each window is, which helps the model to carry over to new people."""
+        check_consistent_length(X, y, groups)
+        windows, labels = _windows(X), np.asarray(y)
+        people = np.zeros(len(labels)) if groups is None else np.asarray(groups)
+        self.classes_ = np.unique(labels)
+        recordings = [
+            Recording(
+                "X",
+                np.concatenate(windows[people == person]),
+                tuple(
+                    Stretch(WINDOW * n, WINDOW * (n + 1), str(name)) for n, name in enumerate(labels[people == person])
+                ),
+                str(person),
+            )
+            for person in np.unique(people)
+        ]
+        options = Options(max_bytes=self.max_bytes, max_cycles=self.max_cycles, seed=self.seed, folds=2)
+        self.model_ = replace(train(recordings, options).model, smoother=Smoother())
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self._verdict(X).scores.argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        shares = 0.5 ** (self._verdict(X).costs / COST_PER_BIT)
+        return shares / shares.sum(axis=1, keepdims=True)
+
+    def _verdict(self, X: ArrayLike) -> Verdict:
+        """With its columns in the order of `classes_`."""
+        check_is_fitted(self)
+        model, recording = self.model_, Recording("X", np.concatenate(_windows(X)))
+        model.check_sensors(recording)
+        features = model.features.extract(recording.samples)[::2]  # those between straddle two of X's windows
+        scores, costs, raw = model.classifier.classify(model.quantiser.quantise(features))
+        order = [model.classes.index(str(name)) for name in self.classes_]
+        return Verdict(scores[:, order], costs[:, order], raw)
+
+
+def _windows(X: ArrayLike) -> Samples:
+    values = np.asarray(X, float)
+    if values.shape[1:] not in ((WINDOW, 3), (WINDOW, 6), (3 * WINDOW,), (6 * WINDOW,)) or not len(values):
+        raise ViperharError(f"X has the shape {values.shape}, but must be (windows, {WINDOW}, 3 or 6)")
+    return checked_counts(values.reshape(len(values) * WINDOW, -1)).reshape(len(values), WINDOW, -1)

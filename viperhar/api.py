@@ -1,0 +1,97 @@
+"""What the commands do, as functions. Import these from `viperhar` itself."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from viperhar.trainer import evaluate as scoring
+from viperhar.trainer.errors import ViperharError as ViperharError
+from viperhar.trainer.estimator import ActivityClassifier as ActivityClassifier
+from viperhar.trainer.evaluate import Evaluation
+from viperhar.trainer.features.window import windows as cut
+from viperhar.trainer.learn import methods
+from viperhar.trainer.learn.options import Options
+from viperhar.trainer.model import Model
+from viperhar.trainer.modelfile import load as load
+from viperhar.trainer.modelfile import save as save
+from viperhar.trainer.readers import sources
+from viperhar.trainer.readers.hints import Hints
+from viperhar.trainer.recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
+
+
+class Prediction(NamedTuple):
+    """For one window, as a board would report it."""
+
+    window: int
+    activity: str
+    raw: str
+    confidence: int
+
+
+def read(*data: str | Path, **options: Any) -> list[Recording]:
+    """Reads files, folders, "hapt" or "watch". `options` are the commands' own, such as `rate=100`."""
+    if not data:
+        raise ViperharError("give a file, a folder, 'hapt' or 'watch' to read")
+    if options.get("labels"):
+        options["labels"] = Path(options["labels"])
+    found = sources.read(*data, hints=Hints(**options))
+    recordings = found.usable()
+    _warn(found.warnings)
+    return recordings
+
+
+def from_arrays(samples: ArrayLike, activity: str = "", subject: str = "") -> Recording:
+    """From rows at 50 Hz of ax, ay, az in g, and optionally gx, gy, gz in degrees a second."""
+    counts = checked_counts(np.asarray(samples, float))
+    stretches = (Stretch(0, len(counts), tidy_name(activity)),) if tidy_name(activity) else ()
+    return Recording("array", counts, stretches, tidy_name(subject))
+
+
+def train(
+    recordings: Sequence[Recording],
+    *,
+    method: str = "compact",
+    sensors: str | None = None,
+    max_bytes: int | None = None,
+    max_cycles: int | None = None,
+    seed: int = 0,
+) -> Model:
+    """Learns from all of `recordings`; keep your test people out of them."""
+    options = Options(method=method, sensors=sensors, max_bytes=max_bytes, max_cycles=max_cycles, seed=seed)
+    training = methods.train(recordings, options)
+    _warn(training.warnings)
+    return training.model
+
+
+def predict(model: Model, recording: Recording) -> list[Prediction]:
+    """Streams a recording through the integer reference, which gives exactly what a board gives."""
+    trace = model.trace(recording)
+    rows = zip(trace.activity, trace.raw, trace.confidence.tolist(), strict=True)
+    return [Prediction(n, model.names[a], model.names[r], confidence) for n, (a, r, confidence) in enumerate(rows)]
+
+
+def evaluate(model: Model, recordings: Sequence[Recording]) -> Evaluation:
+    return scoring.evaluate(model, recordings, [model.trace(recording) for recording in recordings])
+
+
+def windows(recordings: Sequence[Recording]) -> tuple[Floats, NDArray[np.str_], NDArray[np.str_]]:
+    """The labelled windows as scikit-learn's X, y and groups. X has the shape (windows, 128, 3 or 6)."""
+    classes = sorted({stretch.activity for recording in recordings for stretch in recording.stretches})
+    channels = min((recording.samples.shape[1] for recording in recordings), default=3)
+    x, y, groups = [np.empty((0, WINDOW, channels))], [], []
+    for recording in recordings:
+        labels = recording.labels(classes)
+        if (chosen := labels >= 0).any():
+            x.append(from_counts(np.stack([cut(axis)[chosen] for axis in recording.samples.T[:channels]], axis=2)))
+            y += [classes[label] for label in labels[chosen]]
+            groups += [recording.subject] * int(chosen.sum())
+    return np.concatenate(x), np.array(y), np.array(groups)
+
+
+def _warn(messages: Sequence[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
