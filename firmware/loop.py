@@ -19,11 +19,11 @@ class Loop:
     def __init__(self, recogniser: Recogniser, link: Link) -> None:
         self.recogniser = recogniser
         self.link = link
-        self.report = Report(recogniser)
+        self.fill_line = Report(recogniser).fill
 
     def run(self, source: Source) -> None:
         """Reports every window of `source`. Nothing is allocated, except to report a gap."""
-        recogniser, fill = self.recogniser, self.report.fill
+        recogniser, fill = self.recogniser, self.fill_line
         recogniser.restart()
         window, spare = -2, 0
         while source.fill(recogniser.hop):

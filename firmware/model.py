@@ -18,7 +18,7 @@ _MIN_BYTES = const(20)  # the header and the CRC
 
 # The header picks one module from each table, and only that one is imported.
 FEATURE_SETS = {1: "features.paper", 2: "features.bank"}
-CLASSIFIERS = {1: "classifiers.paper", 2: "classifiers.compact"}
+CLASSIFIERS = {1: "classifiers.paper", 2: "classifiers.compact", 3: "classifiers.hierarchy", 4: "classifiers.ensemble"}
 
 
 class Model:

@@ -73,6 +73,11 @@ def float_windows(model: Model, on: str, windows: int) -> list[Line]:
     return _run(model, on, "float_twin", f", {windows}")
 
 
+def format_times(model: Model) -> dict[str, int]:
+    """The kernel's microseconds on the emulated RP2040: as packed, and in plain 8, 16 and 32-bit loops."""
+    return _run(model, "rp2040", "formats", "")[0]["us"]
+
+
 def _run(model: Model, on: str, module: str, arguments: str, viper_only: bool = False) -> list[Line]:
     script = f"from viperhar.bench.{module} import measure\nmeasure('model.vhm', 'samples.bin'{arguments})"
     files = job_files(model, [motion(_WINDOWS)])

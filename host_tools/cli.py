@@ -25,6 +25,7 @@ COMMANDS = {
     "record": "collect labelled samples from a board",
     "calibrate": "work out how a board is worn, and store that on it",
     "log": "pull the activity log from a board's flash",
+    "reproduce": "rebuild the papers' tables and figures from HAPT",
     "emulate": "open a serial port with an emulated Pico behind it",
 }
 

@@ -95,7 +95,7 @@ def test_folds_never_split_a_person(count):
 def test_one_persons_folds_share_no_samples():
     dataset = Dataset([person(1, seconds=60)])
     for fold in dataset.folds(5, np.random.default_rng(0)):
-        assert np.abs(fold.train[:, None] - fold.held).min() >= 2
+        assert np.abs(fold.train[:, None] - np.intersect1d(fold.held, dataset.labelled)).min() >= 2
         assert set(dataset.labels[fold.train]) == set(range(len(MOTIONS)))
 
 

@@ -9,6 +9,8 @@ from typing import TypeVar
 from viperhar.trainer.binary import ModelError, Reader, Writer, require
 from viperhar.trainer.classifiers import Classifier
 from viperhar.trainer.classifiers.compact import CompactSvm
+from viperhar.trainer.classifiers.ensemble import Ensemble
+from viperhar.trainer.classifiers.hierarchy import Hierarchy
 from viperhar.trainer.classifiers.paper import PaperSvm
 from viperhar.trainer.features import FeatureSet
 from viperhar.trainer.features.bank import Bank
@@ -27,7 +29,7 @@ MAX_NAME_BYTES = 48
 BUILT_IN = ("waist", "waist-acc")
 
 FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank}
-CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm}
+CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm, 3: Hierarchy, 4: Ensemble}
 
 _HEADER = "<4sHBBIBBBB"
 _Stage = TypeVar("_Stage")

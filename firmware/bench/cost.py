@@ -20,7 +20,7 @@ def measure(model: str, samples: str) -> None:
     loop = Loop(Recogniser(model), Link())
     ram = _in_use() - before
 
-    recogniser, fill, send = loop.recogniser, loop.report.fill, loop.link.send
+    recogniser, fill, send = loop.recogniser, loop.fill_line, loop.link.send
     hello(loop.link, recogniser)
     allocated = 0
     with open(samples, "rb") as file:

@@ -25,7 +25,7 @@ class Features:
         signals = self.signals
         means = [sum(signal) / 64 for signal in signals]
         rows = [[x - mean for x in signal] for signal, mean in zip(signals, means)]
-        norms = [max(math.sqrt(dot(row, row, 0)), 0.25) for row in rows]
+        norms = [max(math.sqrt(dot(row, row, 0, 64)), 0.25) for row in rows]
         deviations = [256 * (12 + math.log(norm) / math.log(2)) for norm in norms]
         values = []
         for kind, a, b, lag in self.picks:
@@ -39,7 +39,9 @@ class Features:
             elif kind == 3:
                 value = deviations[a] - deviations[b]
             else:
-                value = dot(rows[a], rows[b], lag) - (dot(rows[b], rows[a], lag) if kind == 5 else 0)
+                value = dot(rows[a], rows[b], lag, 64 - lag) - (
+                    dot(rows[b], rows[a], lag, 64 - lag) if kind == 5 else 0
+                )
                 value *= 1024 / (norms[a] * norms[b])
             values.append(32768 + value)
         return values

@@ -15,5 +15,5 @@ class Classifier:
     @micropython.native
     def classify(self, vector: "list[float]") -> int:
         values = self.kernel.evaluate(vector)
-        scores = [dot(row, values, 0) for row in self.weights]
+        scores = [dot(row, values, 0, len(row)) for row in self.weights]
         return scores.index(max(scores))

@@ -1,12 +1,11 @@
 """The float twins of the paper's features and classifier."""
 
 import math
-from array import array
 
 import micropython
 
 from ..classifiers import paper
-from .float_twin import FloatKernel, dot
+from .float_twin import FloatKernel, dot, score
 
 
 class _LowPass:
@@ -97,11 +96,11 @@ class Features:
         windows = [axis.window for axis in self.axes] + [self.magnitude]
         means = [sum(window) / 128 for window in windows]
         centred = [[x - means[i] for x in windows[i]] for i in range(4)]
-        norms = [math.sqrt(dot(signal, signal, 0)) for signal in centred[:3]]
+        norms = [math.sqrt(dot(signal, signal, 0, 128)) for signal in centred[:3]]
         values = [(self.areas[i] + self.older_areas[i]) / 128 for i in range(4)]
         values += [32768 + mean for mean in means[:3]] + [norm / math.sqrt(128) for norm in norms]
         for a, b in ((0, 1), (0, 2), (1, 2)):
-            values.append(32768 + 1024 * dot(centred[a], centred[b], 0) / (norms[a] * norms[b] + 1e-9))
+            values.append(32768 + 1024 * dot(centred[a], centred[b], 0, 128) / (norms[a] * norms[b] + 1e-9))
         return values + self._entropies(centred[0], centred[1]) + self._entropies(centred[2], centred[3])
 
     @micropython.native
@@ -141,15 +140,7 @@ class Classifier:
         values = self.kernel.evaluate(vector)
         ranks = []
         for c, machine in enumerate(integer.machines):
-            score = _weighted_sum(machine.pro_terms, values) - _weighted_sum(machine.con_terms, values)
-            entry = score * integer.kernel.peak / (1 << machine.shift + integer.table_shift) + 128
-            ranks.append((integer.tables[256 * c + int(min(max(entry, 0), 255))], score))
+            total = score(machine, values)
+            entry = total * integer.kernel.peak / (1 << machine.shift + integer.table_shift) + 128
+            ranks.append((integer.tables[256 * c + int(min(max(entry, 0), 255))], total))
         return ranks.index(max(ranks))
-
-
-@micropython.native
-def _weighted_sum(terms: memoryview, values: "array[float]") -> float:
-    total = 0.0
-    for i in range(0, len(terms), 4):
-        total += values[terms[i] | terms[i + 1] << 8] * (terms[i + 2] | terms[i + 3] << 8)
-    return total

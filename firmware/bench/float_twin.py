@@ -11,6 +11,7 @@ from array import array
 import micropython
 
 from ..classifiers.kernel import Kernel
+from ..classifiers.machine import Machine
 from ..link import Link
 from ..recogniser import Recogniser
 
@@ -52,10 +53,19 @@ def _scale(values: "list[float]", scales: "list[int]", top: int) -> "list[float]
 
 
 @micropython.native
-def dot(a: "list[float]", b: "list[float] | array[float]", lag: int) -> float:
+def dot(a: "list[float]", b: "list[float] | array[float] | memoryview", offset: int, count: int) -> float:
     total = 0.0
-    for i in range(len(a) - lag):
-        total += a[i] * b[i + lag]
+    for i in range(count):
+        total += a[i] * b[i + offset]
+    return total
+
+
+@micropython.native
+def score(machine: Machine, values: "array[float]") -> float:
+    total = 0.0
+    for terms, sign in ((machine.pro_terms, 1), (machine.con_terms, -1)):
+        for i in range(0, len(terms), 4):
+            total += values[terms[i] | terms[i + 1] << 8] * (sign * (terms[i + 2] | terms[i + 3] << 8))
     return total
 
 
@@ -67,11 +77,11 @@ class FloatKernel:
         self.values = array("f", range(kernel.count))
 
     @micropython.native
-    def evaluate(self, vector: "list[float]"):
+    def evaluate(self, vector: "list[float]", only: "set[int] | None" = None):
         kernel, values = self.kernel, self.values
         vectors, stride, exp = kernel.vectors, 4 * kernel.width, math.exp
         rate = -math.log(2) * kernel.gamma / 65536
-        for i in range(kernel.count):
+        for i in range(kernel.count) if only is None else only:
             at = (i >> 2) * stride + (i & 3)
             distance = 0.0
             for x in vector:

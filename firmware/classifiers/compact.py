@@ -2,14 +2,15 @@
 
 import micropython
 
-from ..fixed import PAD, zeros
+from ..fixed import zeros
 from ..reader import Reader, require
 from .kernel import Kernel
+from .rank import rank
 
 try:
-    from .compact_thumb import weigh
+    from .weigh_thumb import weigh
 except ImportError:
-    from .compact_viper import weigh
+    from .weigh_viper import weigh
 
 
 class Classifier:
@@ -30,20 +31,6 @@ class Classifier:
         greatest = weigh(weights, evaluate(vector), scores, shape)
         best = rank(scores, costs, classes, unit)
         return best if greatest >= nearest and inside(vector, fences, fenced, best) else classes
-
-
-@micropython.viper
-def rank(scores: ptr32, costs: ptr8, classes: int, unit: int) -> int:
-    """Returns the first class with the highest score. A cost is how far a score falls short, in units, to 255."""
-    pad = int(PAD)
-    best = 0
-    for c in range(classes):
-        if ((scores[c] - scores[best]) << pad) > 0:
-            best = c
-    for c in range(classes):
-        cost = (((scores[best] - scores[c]) << pad) >> pad) // unit
-        costs[c] = 255 if cost >> 8 else cost
-    return best
 
 
 @micropython.viper

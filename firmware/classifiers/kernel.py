@@ -20,27 +20,37 @@ class Kernel:
         self.count, self.gamma, step_bits = reader.fields("<HHI")
         require(self.count, "support vector count")
         require(step_bits <= 8, "kernel table")
-        drop = 16 - step_bits
-        table = reader.take(2 << step_bits)
+        self.drop = drop = 16 - step_bits
+        self.table = table = reader.take(2 << step_bits)
         self.peak = max(table[i] | table[i + 1] << 8 for i in range(0, len(table), 2))
         require(self.peak < 32768, "kernel table")
         self.blocks = (self.count + 3) // 4
         self.width = features + features % 2
         self.vectors = reader.take(4 * self.blocks * self.width)
         require(_valid(self.vectors, self.blocks, features), "support vector")
-        values, sums, probes = zeros("H", 4 * self.blocks), zeros("H", 4 * self.blocks), zeros("i", self.width)
-        shape = self.blocks << 8 | self.width
+        self.values, self._sums = zeros("H", 4 * self.blocks), zeros("H", 4 * self.blocks)
+        self._probes = probes = zeros("i", self.width)
         spread(probes, bytearray(self.width), self.width)
-        excess(shape, self.vectors, probes, sums)  # over a vector of zeros, the excess is the plain sum
-        self._work = (probes, features, shape, self.vectors, values, sums, table, self.count, self.gamma, drop)
+        # Over a vector of zeros, the excess is the plain sum.
+        excess(self.blocks << 8 | self.width, self.vectors, probes, self._sums)
+        self._work = (probes, features, self.values, table, self.gamma, drop)
+        self._everything = (self.part(0, self.blocks),)
+
+    def part(self, first: int, stop: int) -> tuple:
+        """A run of blocks, in the form that `evaluate` takes."""
+        vectors = self.vectors[4 * self.width * first :]
+        values, sums = memoryview(self.values)[4 * first :], memoryview(self._sums)[4 * first :]
+        return ((stop - first) << 8 | self.width, vectors, values, sums, 4 * (stop - first))
 
     @micropython.native
-    def evaluate(self, vector: bytearray) -> ptr16:
-        probes, features, shape, vectors, values, sums, table, count, gamma, drop = self._work
+    def evaluate(self, vector: bytearray, parts: "tuple | None" = None) -> ptr16:
+        """Brings all of `values` up to date, or only `parts` of it."""
+        probes, features, every_value, table, gamma, drop = self._work
         total = spread(probes, vector, features)
-        excess(shape, vectors, probes, values)
-        laplace(0, values, sums, table, count, total, gamma, drop)
-        return values
+        for shape, vectors, values, sums, count in self._everything if parts is None else parts:
+            excess(shape, vectors, probes, values)
+            laplace(0, values, sums, table, count, total, gamma, drop)
+        return every_value
 
 
 @micropython.viper

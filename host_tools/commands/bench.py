@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from viperhar.host_tools import bench, targets, terminal
-from viperhar.host_tools.commands.arguments import add_model, add_target
+from viperhar.host_tools import battery, bench, targets, terminal
+from viperhar.host_tools.commands.arguments import add_model, add_target, positive
+from viperhar.host_tools.deploy import board as boards
 from viperhar.trainer import modelfile
 
 
@@ -12,13 +13,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_target(parser, None, "rp2040 if its image is there, otherwise unix")
     parser.add_argument("--viper-only", action="store_true", help="leave out the RP2040's assembly loops")
     parser.add_argument("--no-float", action="store_true", help="skip the slow comparison with floats")
+    parser.add_argument("--board", default="pico", metavar="NAME", help="the board for the battery estimate (pico)")
+    parser.add_argument("--imu", choices=battery.IMU_MA, help="its IMU (the one most like the board's own)")
+    parser.add_argument("--mah", type=positive, default=battery.DEFAULT_MAH, help="its battery (%(default)s)")
 
 
 def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     on = args.on or targets.first_available("rp2040", "unix")
-    cost = bench.measure(model, on, not args.no_float, args.viper_only)
+    board = boards.load(args.board)
+    # Another board's cycles cannot be measured; the RP2040's in viper alone are the nearest thing.
+    cost = bench.measure(model, on, not args.no_float, args.viper_only or board.arch != "armv6m")
     cycles = cost.unit == "cycles"
+    imu = args.imu or battery.imu_of(board)
+    life = battery.estimate(cost.mean, model.sensors != "acc", board.arch, imu, args.mah) if cycles else None
     if args.json:
         terminal.emit(
             {
@@ -31,6 +39,7 @@ def run(args: Namespace) -> None:
                 "allocated_bytes_per_window": cost.allocated_bytes_per_window,
                 "ram_bytes": cost.ram_bytes,
                 "float_speedup": cost.float_speedup,
+                "battery": life and life._asdict(),
             }
         )
         return
@@ -45,4 +54,9 @@ def run(args: Namespace) -> None:
         rows["Allocated"] = f"{cost.allocated_bytes_per_window} bytes a window"
     if cost.float_speedup is not None:
         rows["Against floats"] = f"{cost.float_speedup:g} times as fast"
+    if life:
+        rows["Battery, estimated"] = (
+            f"{life.hours_without_light_sleep:.0f} hours, or {life.hours:.0f} with --light-sleep "
+            f"({board.title}, {imu}, {args.mah:g} mAh)"
+        )
     terminal.facts(rows)

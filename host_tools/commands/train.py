@@ -1,6 +1,7 @@
 """viperhar train"""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import fields
 from pathlib import Path
 
 from viperhar.host_tools import terminal
@@ -15,21 +16,16 @@ from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.learn.methods import METHODS, train
 from viperhar.trainer.learn.options import LIMITS, Options
 from viperhar.trainer.readers.sources import OWN_SHARE, split
+from viperhar.trainer.recording import tidy_name
 
-_OWN_SHARE_HELP = "beside a data set, weight your own recordings to be this share of the whole (%(default)s)"
-_NUMBERS = {
-    "folds": "folds of cross-validation",
-    "weight_bits": "with --method paper, bits of a weight (k)",
-    "kernel_bits": "with --method paper, bits of a kernel value (u)",
-    "feature_bits": "with --method paper, bits of a feature (v)",
-}
+_BITS = {"weight_bits": "a weight (k)", "kernel_bits": "a kernel value (u)", "feature_bits": "a feature (v)"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", nargs="+", metavar="DATA", help=DATA_HELP)
     add("-o", "--output", required=True, type=Path, metavar="FILE", help="the model file to write")
-    add("--method", choices=METHODS, default=Options.method, help="how to learn (%(default)s)")
+    add("--method", choices=METHODS, help=f"how to learn ({Options.method})")
     add("--sensors", choices=("acc", "acc+gyro"), help="what the model may use (all that the data has)")
     add(
         "--test-subjects",
@@ -37,30 +33,45 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="2,4",
         help="people to keep out of training and score on (a data set's usual test people; '' for nobody)",
     )
-    add("--max-cycles", type=int, metavar="N", help="with --method compact, the most RP2040 cycles for a window")
     add("--max-bytes", type=int, metavar="N", help="the largest model file allowed")
+    add("--seed", type=int, metavar="N", help="the same input and seed give the same bytes")
+    add("--folds", type=int, metavar="N", help=f"folds of cross-validation ({Options.folds})")
     add(
-        "--seed",
-        type=int,
-        default=Options.seed,
-        metavar="N",
-        help="the same input and seed give the same bytes",
+        "--own-share",
+        type=float,
+        default=OWN_SHARE,
+        metavar="F",
+        help="beside a data set, weight your own recordings to be this share of the whole (%(default)s)",
     )
-    for name, meaning in _NUMBERS.items():
-        text = "{}: {} to {} (%(default)s)".format(meaning, *LIMITS[name])
-        add(f"--{name.replace('_', '-')}", type=int, default=getattr(Options, name), metavar="N", help=text)
-    add(
-        "--baseline",
-        action="store_true",
-        help="with --method paper, also score the float SVM on the test people",
-    )
-    add("--own-share", type=float, default=OWN_SHARE, metavar="F", help=_OWN_SHARE_HELP)
+
+    add = parser.add_argument_group("--method compact").add_argument
+    add("--max-cycles", type=int, metavar="N", help="the most RP2040 cycles for a window")
+
+    add = parser.add_argument_group("--method paper").add_argument
+    for name, meaning in _BITS.items():
+        text = "bits of {}: {} to {} ({})".format(meaning, *LIMITS[name], getattr(Options, name))
+        add(f"--{name.replace('_', '-')}", type=int, metavar="N", help=text)
+    add("--baseline", action="store_true", help="also score the float SVM on the test people")
+
+    add = parser.add_argument_group("--method hierarchy").add_argument
+    add("--frequencies", type=amounts, metavar="A=60,B=40", help="how often each activity occurs (as in the data)")
+    add("--deadlines", type=amounts, metavar="A=2.5", help="the most milliseconds on an RP2040, for some activities")
+    add("--epsilon", type=float, metavar="R", help="the radius within which support vectors are shared")
+    add("--min-accuracy", type=float, metavar="F", help="share as many as keeps this cross-validated accuracy")
+    add("--no-refit", dest="refit", action="store_false", help="keep the weights after sharing, as the paper does")
+
+    add = parser.add_argument_group("--method ensemble").add_argument
+    add("--combiner", choices=("sum", "network"), help=f"how the votes are joined ({Options.combiner})")
     add_reading(parser)
 
 
+def amounts(text: str) -> dict[str, float]:
+    return {tidy_name(name): float(amount) for name, amount in (item.rsplit("=", 1) for item in names(text))}
+
+
 def run(args: Namespace) -> None:
-    chosen = {name: getattr(args, name) for name in ("method", "sensors", "max_bytes", "max_cycles", "seed", *_NUMBERS)}
-    options = Options(**chosen, progress=terminal.track)
+    given = {option.name: getattr(args, option.name, None) for option in fields(Options)}
+    options = Options(**{name: value for name, value in given.items() if value is not None}, progress=terminal.track)
     check_writable(args.output)
     if any(args.output.resolve() == Path(source).resolve() for source in args.data):
         raise ViperharError(f"{args.output} is one of the recordings; give the model another name")

@@ -5,7 +5,10 @@ To add one, write a module here and its twin in firmware/classifiers, and add a 
 
 from typing import ClassVar, NamedTuple, Protocol, Self
 
+import numpy as np
+
 from viperhar.trainer.binary import Reader, Writer
+from viperhar.trainer.fixed import fit32
 from viperhar.trainer.recording import Ints
 
 
@@ -30,3 +33,8 @@ class Classifier(Protocol):
     def read(cls, reader: Reader, features: int, classes: int) -> Self: ...
 
     def write(self, writer: Writer) -> None: ...
+
+
+def costs(scores: Ints, unit: int) -> Ints:
+    """How far each score falls short of the best, in units. firmware/classifiers/rank.py is its twin."""
+    return np.minimum(fit32(scores.max(axis=1, keepdims=True) - scores) // unit, 255)

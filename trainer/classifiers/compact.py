@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.classifiers import Verdict
+from viperhar.trainer.classifiers import Verdict, costs
 from viperhar.trainer.classifiers.kernel import LANES, Kernel
 from viperhar.trainer.fixed import fit32
 from viperhar.trainer.recording import Ints
@@ -48,7 +48,3 @@ class CompactSvm:
         writer.array("u1", self.weights + 128)
         writer.fields("<IHH", self.unit, self.nearest, self.fences.shape[1])
         writer.array("u1", self.fences)
-
-
-def costs(scores: Ints, unit: int) -> Ints:
-    return np.minimum(fit32(scores.max(axis=1, keepdims=True) - scores) // unit, 255)

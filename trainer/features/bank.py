@@ -69,6 +69,9 @@ class Bank:
         ]
         return cls(channels, tuple(picks))
 
+    def only(self, columns: Ints) -> "Bank":
+        return Bank(self.channels, tuple(self.picks[column] for column in columns))
+
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(pick.name for pick in self.picks)

@@ -69,7 +69,16 @@ class Budget:
         return self._cycles(1, pick.sums) - self._cycles(0, 0)
 
     def _cycles(self, features: int, sums: int) -> int:
-        longest = max(len(name.encode()) for name in self.classes)
-        fixed = _FIXED + _PER_SIGNAL * self.signals + _PER_CLASS * len(self.classes) + _PER_NAME_BYTE * longest
-        per_vector = _PER_VECTOR + _PER_LEVEL * features + _PER_WEIGHT * len(self.classes)
-        return round(fixed + _PER_FEATURE * features + _PER_SUM * sums + per_vector * self.vectors)
+        per_vector = vector_cycles(features) + _PER_WEIGHT * len(self.classes)
+        return round(front_cycles(self.classes, self.signals, features, sums) + per_vector * self.vectors)
+
+
+def front_cycles(classes: Sequence[str], signals: int, features: int, sums: int) -> int:
+    """Everything in a window but the support vectors and their weights."""
+    longest = max(len(name.encode()) for name in classes)
+    fixed = _FIXED + _PER_SIGNAL * signals + _PER_CLASS * len(classes) + _PER_NAME_BYTE * longest
+    return fixed + _PER_FEATURE * features + _PER_SUM * sums
+
+
+def vector_cycles(features: int) -> float:
+    return _PER_VECTOR + _PER_LEVEL * features

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.classifiers import Verdict
-from viperhar.trainer.classifiers.compact import CompactSvm, costs
+from viperhar.trainer.classifiers import Verdict, costs
+from viperhar.trainer.classifiers.compact import CompactSvm
 from viperhar.trainer.classifiers.kernel import GAMMA_ONE, Kernel
 from viperhar.trainer.features.bank import Bank
 from viperhar.trainer.fixed import BIAS, iexp2
@@ -56,7 +56,7 @@ def train(dataset: Dataset, options: Options) -> Learnt:
         verdict = each.classify(pool, fold.held)
         scores[fold.held], raw[fold.held] = np.rint(verdict.scores * (final.margin / each.margin)), verdict.raw
     unit = calibrated_unit(scores[dataset.labelled], dataset.labels[dataset.labelled], final.margin)
-    bank = Bank(channels, tuple(pool.bank.picks[column] for column in final.columns))
+    bank = pool.bank.only(final.columns)
     settings = {"features": len(bank.picks), "support vectors": budget.vectors, "cycles": budget.cycles(bank.picks)}
     held_out = Verdict(scores, costs(scores, unit), raw)
     return Learnt(bank, final.quantiser, replace(final.svm, unit=unit), held_out, dict(settings))

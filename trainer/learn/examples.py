@@ -63,6 +63,11 @@ class Examples:
         points += self.features[rows].astype(np.float32)
         return points, self.labels[rows]
 
+    def sample(self, count: int) -> tuple[Ints, Ints]:
+        """Up to `count` different rows, without noise."""
+        rows = np.sort(self._rng.choice(len(self.labels), min(count, len(self.labels)), False, self._chances))
+        return self.features[rows], self.labels[rows]
+
     def seeds(self, count: int) -> Ints:
         """Rows to start the support vectors from, dealt evenly among the classes."""
         present = np.unique(self.labels)

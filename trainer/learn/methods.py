@@ -7,14 +7,19 @@ import numpy as np
 
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.evaluate import subject_accuracies
-from viperhar.trainer.learn import compact, paper, smoothing
+from viperhar.trainer.learn import compact, ensemble, hierarchy, paper, smoothing
 from viperhar.trainer.learn.dataset import Dataset
 from viperhar.trainer.learn.options import Learnt, Options
 from viperhar.trainer.model import Model
 from viperhar.trainer.modelfile import MAX_BYTES
 from viperhar.trainer.recording import Recording
 
-METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {"compact": compact.train, "paper": paper.train}
+METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {
+    "compact": compact.train,
+    "paper": paper.train,
+    "hierarchy": hierarchy.train,
+    "ensemble": ensemble.train,
+}
 
 
 class Training(NamedTuple):

@@ -1,7 +1,8 @@
 """What every learning method takes and gives."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
@@ -15,6 +16,12 @@ _Result = TypeVar("_Result")
 Progress = Callable[[Iterable[Any], str, int], Iterable[Any]]  # (steps, description, total) -> steps
 
 LIMITS = {"folds": (2, 30), "weight_bits": (4, 16), "kernel_bits": (4, 15), "feature_bits": (2, 7)}
+_OWN_OPTIONS = {
+    "compact": ("max_cycles",),
+    "paper": ("weight_bits", "kernel_bits", "feature_bits"),
+    "hierarchy": ("frequencies", "deadlines", "epsilon", "min_accuracy", "refit"),
+    "ensemble": ("combiner",),
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,12 @@ class Options:
     weight_bits: int = 8  # k in Anguita et al. 2013
     kernel_bits: int = 12  # u
     feature_bits: int = 7  # v
+    frequencies: Mapping[str, float] = field(default_factory=dict)  # how often each activity occurs
+    deadlines: Mapping[str, float] = field(default_factory=dict)  # in milliseconds
+    epsilon: float | None = None
+    min_accuracy: float | None = None
+    refit: bool = True
+    combiner: str = "network"
     progress: Progress = field(default=lambda steps, description, total: steps, repr=False)
 
     def __post_init__(self) -> None:
@@ -38,6 +51,16 @@ class Options:
             raise ViperharError("--sensors must be acc or acc+gyro")
         if self.max_cycles is not None and self.max_cycles < 1:
             raise ViperharError("--max-cycles must be at least 1")
+        defaults = {f.name: {} if f.default is MISSING else f.default for f in fields(self)}
+        for method, names in _OWN_OPTIONS.items():
+            for name in names:
+                if method != self.method and getattr(self, name) != defaults[name]:
+                    flag = "no-refit" if name == "refit" else name.replace("_", "-")
+                    raise ViperharError(f"--{flag} belongs to --method {method}; leave it out, or choose that")
+        if not all(0 < value < math.inf for value in (*self.frequencies.values(), *self.deadlines.values())):
+            raise ViperharError("--frequencies and --deadlines must be above 0")
+        if not (0 <= (self.epsilon or 0) < math.inf and 0 <= (self.min_accuracy or 0) <= 1):
+            raise ViperharError("--epsilon must not be negative, and --min-accuracy is a fraction such as 0.96")
         if self.seed < 0:
             raise ViperharError("--seed must not be negative")
 

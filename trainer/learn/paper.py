@@ -66,7 +66,7 @@ def _train_on(limit: int, dataset: Dataset, vectors: Ints, quantiser: Quantiser,
     gamma, cost, margins, _ = min(near_best, key=lambda trial: trial.vectors)
 
     windows = dataset.weighed(dataset.labelled, limit, rng)
-    ((kernel, weights),) = fit(vectors[windows], _signs(dataset, windows), gamma, [cost], options)
+    ((kernel, weights),) = fit(vectors[windows], signs_of(dataset, windows), gamma, [cost], options)
     shift = least_shift(weights, kernel.peak)
     unit = _unit(cost, kernel, options) / 2**shift
     tables = platt.tables(margins[dataset.labelled], dataset.labels[dataset.labelled], unit)
@@ -103,7 +103,7 @@ def _search(dataset: Dataset, vectors: Ints, folds: list[Fold], options: Options
     margins = np.zeros((len(GAMMAS), len(COSTS), len(vectors), len(dataset.classes)))
 
     def attempt(g: int, fold: Fold) -> list[int]:
-        models = fit(vectors[fold.train], _signs(dataset, fold.train), GAMMAS[g], COSTS, options)
+        models = fit(vectors[fold.train], signs_of(dataset, fold.train), GAMMAS[g], COSTS, options)
         for c, (kernel, weights) in enumerate(models):
             for part in np.array_split(fold.held, len(fold.held) // 2048 + 1):
                 margins[g, c, part] = kernel.evaluate(vectors[part]) @ weights.T / _unit(COSTS[c], kernel, options)
@@ -118,7 +118,7 @@ def _search(dataset: Dataset, vectors: Ints, folds: list[Fold], options: Options
     ]
 
 
-def _signs(dataset: Dataset, windows: Ints) -> Floats:
+def signs_of(dataset: Dataset, windows: Ints) -> Floats:
     return np.where(dataset.labels[windows] == np.arange(len(dataset.classes))[:, None], 1.0, -1.0)
 
 

@@ -67,9 +67,7 @@ class Table:
                         raise ViperharError(f"{self.entry.name} is over the limit of {MAX_DAYS} days; split it")
         found.rows, found.mean_magnitude_g = quality.rows, quality.mean_magnitude_g
         if quality.skipped > max(quality.rows / 10, 5) and not self.hints.columns:
-            found.refusals.append(
-                f"{self.entry.name}: {quality.warnings(None)[0]}; mend them, or give --columns to go on"
-            )
+            found.refusals.append(f"{self.entry.name}: {quality.warnings(None)[0]}; mend them, or give --columns")
         runs = resampler.finish() if resampler else []
         if resampler and resampler.seconds > 0:
             found.rate_hz = resampler.steps / resampler.seconds

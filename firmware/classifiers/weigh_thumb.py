@@ -1,10 +1,10 @@
-"""compact_viper.py in ARMv6-M assembly, bit for bit. That file says what the function does."""
+"""weigh_viper.py in ARMv6-M assembly, bit for bit. That file says what the function does."""
 
 import micropython
 
 
 @micropython.asm_thumb
-def weigh(r0, r1, r2, r3) -> int:  # weights, values, scores, vectors << 8 | classes
+def weigh(r0, r1, r2, r3) -> int:  # weights, values, scores, columns << 8 | rows
     lsr(r4, r3, 8)
     lsl(r4, r4, 1)
     add(r4, r4, r1)  # the end of the values
@@ -12,10 +12,10 @@ def weigh(r0, r1, r2, r3) -> int:  # weights, values, scores, vectors << 8 | cla
     lsr(r3, r3, 24)
     mov(r12, r1)
 
-    label(each_class)
+    label(each_row)
     mov(r1, r12)
     mov(r5, 0)
-    label(two_vectors)
+    label(two_columns)
     ldrb(r6, [r0, 0])
     ldrh(r7, [r1, 0])
     sub(r6, 128)
@@ -29,11 +29,11 @@ def weigh(r0, r1, r2, r3) -> int:  # weights, values, scores, vectors << 8 | cla
     add(r0, 2)
     add(r1, 4)
     cmp(r1, r4)
-    bne(two_vectors)
+    bne(two_columns)
     str(r5, [r2, 0])
     add(r2, 4)
     sub(r3, 1)
-    bne(each_class)
+    bne(each_row)
 
     mov(r1, r12)
     mov(r0, 0)

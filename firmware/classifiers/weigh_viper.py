@@ -1,13 +1,13 @@
-"""The compact SVM's inner loop for every CPU. compact_thumb.py has the same for ARM."""
+"""A matrix of weights times a vector, for every CPU. weigh_thumb.py has the same for ARM."""
 
 import micropython
 
 
 @micropython.viper
 def weigh(weights: ptr8, values: ptr16, scores: ptr32, shape: int) -> int:
-    """Sums each class's weights, stored with 128 added, times the kernel values; returns the greatest value.
+    """Sums each row's weights, stored with 128 added, times the values; returns the greatest value.
 
-    `shape` is vectors << 8 | classes. The loader holds the values' sum to 22 bits, so a score fits 30. Exact.
+    `shape` is columns << 8 | rows, and columns come in fours. The values sum to 22 bits, so a score fits 30. Exact.
     """
     first = values
     every = greatest = 0

@@ -1,0 +1,46 @@
+"""viperhar reproduce"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from viperhar.host_tools import terminal
+from viperhar.host_tools.reproduce import anguita, bouchut, compact, comparison, pedram
+from viperhar.host_tools.reproduce.document import Document
+from viperhar.host_tools.reproduce.study import Study
+from viperhar.trainer.errors import ViperharError
+
+PARTS = {
+    "comparison": comparison.write,
+    "compact": compact.write,
+    "anguita": anguita.write,
+    "pedram": pedram.write,
+    "bouchut": bouchut.write,
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (all)")
+    add(
+        "-o", "--output", type=Path, default=Path("reproduction"), metavar="FOLDER", help="where to write (%(default)s)"
+    )
+
+
+def run(args: Namespace) -> None:
+    if unknown := [part for part in args.parts if part not in PARTS]:
+        raise ViperharError(f"there is no part {unknown[0]!r}; choose from {', '.join(PARTS)}")
+    study = Study()
+    if study.why_no_cycles:
+        terminal.warn([f"cycles and RAM are left out: {study.why_no_cycles}"])
+    args.output.mkdir(parents=True, exist_ok=True)
+    tables = {}
+    for part in args.parts or PARTS:
+        terminal.note(f"Rebuilding {part}")
+        document = Document(args.output, part)
+        PARTS[part](study, document)
+        path = document.save()
+        tables[part] = document.tables
+        if not args.json:
+            terminal.say(f"Wrote {path}")
+    if args.json:
+        terminal.emit(tables)

@@ -1,0 +1,72 @@
+"""The default method: on everyone, on other data, at other sizes, and worn another way."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation as Turn
+
+from viperhar.host_tools import terminal
+from viperhar.host_tools.reproduce.document import Document
+from viperhar.host_tools.reproduce.study import Study
+from viperhar.host_tools.terminal import percent
+from viperhar.trainer import calibrate, modelfile
+from viperhar.trainer.learn.methods import train
+from viperhar.trainer.learn.options import Options
+from viperhar.trainer.readers import sources
+from viperhar.trainer.rotation import Rotation
+
+BUDGETS = (500, 800, 1300, 2000, 3000, 6000, 12000)
+
+
+def write(study: Study, document: Document) -> None:
+    document.title("The compact method")
+    _sizes(study, document)
+    _everyone(study, document)
+    _calibration(study, document)
+
+
+def _sizes(study: Study, document: Document) -> None:
+    document.heading("Accuracy against bytes and cycles")
+    trainings = [study.training(**({} if size == 3000 else {"max_bytes": size})) for size in BUDGETS]
+    sizes = [len(modelfile.encode(training.model)) for training in trainings]
+    cycles = [cost and cost.mean for cost in (study.cost(training.model) for training in trainings)]
+    held_out = [training.accuracy for training in trainings]
+    tested = [study.score(training.model).accuracy for training in trainings]
+    rows = zip(BUDGETS, sizes, cycles, map(percent, held_out), map(percent, tested), strict=True)
+    document.table(["`--max-bytes`", "Bytes", "Cycles", "Cross-validated", "Test people"], rows)
+    costs = {"Bytes of model": sizes} | ({} if study.why_no_cycles else {"Cycles a window": cycles})
+    with document.plot("sizes", "Accuracy against bytes and cycles", len(costs)) as panels:
+        for panel, (label, values) in zip(panels, costs.items(), strict=True):
+            panel.plot(np.array(values), 100 * np.array(held_out), "o-", label="cross-validated, training people")
+            panel.plot(np.array(values), 100 * np.array(tested), "s-", label="test people")
+            panel.set(xlabel=label, ylabel="Accuracy, %", xscale="log" if values is sizes else "linear")
+
+
+def _everyone(study: Study, document: Document) -> None:
+    document.heading("Everyone, by cross-validation")
+    document.text("Ten folds, grouped by person. Each fold picks its own features.")
+    rows = []
+    for data, recordings in (("hapt", study.rest + study.test), ("watch", sources.read("watch").recordings)):
+        for sensors in ("acc+gyro", "acc"):
+            result = train(recordings, Options(sensors=sensors, folds=10, progress=terminal.track))
+            shares = (result.accuracy, result.smoothed_accuracy, min(result.subjects.values()))
+            rows.append([f"`{data}`, {sensors}", len(result.subjects), result.windows, *map(percent, shares)])
+    document.table(["Data", "People", "Windows", "Accuracy", "Smoothed", "Worst person"], rows)
+
+
+def _calibration(study: Study, document: Document) -> None:
+    document.heading("Worn another way")
+    seconds = calibrate.PROTOCOL_SECONDS
+    document.text(
+        f"Each test person is turned by a random rotation. Calibration sees their first {seconds['standing']} s of "
+        f"standing and {seconds['walking']} s of walking, as `viperhar calibrate` would; those windows are scored too."
+    )
+    people = sorted({recording.subject for recording in study.test})
+    turns = dict(zip(people, Turn.random(len(people), np.random.default_rng(0)).as_matrix(), strict=True))
+    turned = [Rotation.of(turns[recording.subject]).rotate(recording) for recording in study.test]
+    cases = (study.test, turned, calibrate.by_person(turned))
+    document.table(
+        ["Model", "As recorded", "Turned", "Turned, then calibrated"],
+        (
+            [f"`{name}`", *(percent(study.score(modelfile.load(name), case).accuracy) for case in cases)]
+            for name in modelfile.BUILT_IN
+        ),
+    )

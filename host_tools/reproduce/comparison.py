@@ -1,0 +1,40 @@
+"""All four methods on the same windows."""
+
+from viperhar.host_tools.reproduce.document import Document
+from viperhar.host_tools.reproduce.study import Study
+from viperhar.host_tools.terminal import percent
+from viperhar.trainer import modelfile
+
+_ROWS = {
+    "compact (`waist`)": {},
+    "compact, `--sensors acc` (`waist-acc`)": {"sensors": "acc"},
+    "paper": {"method": "paper"},
+    "hierarchy": {"method": "hierarchy"},
+    "ensemble": {"method": "ensemble"},
+}
+
+
+def write(study: Study, document: Document) -> None:
+    document.title("The four methods")
+    accuracies, costs = [], []
+    for name, options in _ROWS.items():
+        training = study.training(**options)
+        model, score = training.model, study.score(training.model)
+        shares = (training.accuracy, score.accuracy, score.smoothed_accuracy)
+        accuracies.append([name, *map(percent, shares), score.median_delay, percent(min(score.subjects.values()))])
+        cost, viper = study.cost(model, with_floats=True), study.cost(model, viper_only=True)
+        measured = [None] * 5
+        if cost and viper:
+            measured = [cost.mean, viper.mean, cost.float_speedup, cost.ram_bytes, cost.allocated_bytes_per_window]
+        costs.append([name, len(modelfile.encode(model)), *measured])
+    document.heading("Accuracy")
+    document.table(
+        ["Method", "Cross-validated", "Test people", "Smoothed", "Median windows of delay added", "Worst person"],
+        accuracies,
+    )
+    document.heading("Cost")
+    document.table(["Method", "Bytes", "Cycles", "Viper only", "Times as fast as floats", "RAM", "Allocated"], costs)
+    document.text(
+        "Choose `compact`: it is about as accurate as any, in a tenth of the bytes, and alone can say `unknown`. "
+        "Choose `hierarchy` when some activities have deadlines, and `paper` or `ensemble` to study those papers."
+    )

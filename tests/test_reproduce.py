@@ -1,0 +1,70 @@
+"""`reproduce` from start to finish, on a tiny made-up data set in HAPT's layout."""
+
+import math
+import re
+import zipfile
+
+import numpy as np
+import pytest
+from support import MOTIONS, person
+
+from viperhar.host_tools import battery
+from viperhar.host_tools.reproduce import anguita, compact
+from viperhar.trainer.learn import committee
+from viperhar.trainer.readers import watch
+from viperhar.trainer.recording import from_counts
+
+SIX = [
+    MOTIONS["walk"],
+    MOTIONS["run"],
+    ((1, 0, 0.2), 1.2, 0.4),
+    ((0.8, 0.6, 0), 0, 0),
+    MOTIONS["stand"],
+    MOTIONS["lie"],
+]
+
+
+def test_every_part_writes_its_tables_and_plots(cli, tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "hapt.zip", "w") as archive:
+        labels = ""
+        for n in (1, 2, 3):
+            values = from_counts(person(n, 13, dict(enumerate(SIX))).samples)
+            for sensor, rows in (("acc", values[:, :3]), ("gyro", np.radians(values[:, 3:]))):
+                text = "\n".join(" ".join(map(str, row)) for row in rows)
+                archive.writestr(f"RawData/{sensor}_exp0{n}_user0{n}.txt", text)
+            labels += "".join(f"{n} {n} {c + 1} {650 * c + 1} {650 * c + 650}\n" for c in range(6))
+        archive.writestr("RawData/labels.txt", labels)
+    monkeypatch.setenv("VIPERHAR_DATA", str(tmp_path))
+    monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
+    monkeypatch.setattr(committee, "FULL_TREES", 16)
+    monkeypatch.setattr(compact, "BUDGETS", (800, 3000))
+    monkeypatch.setattr(watch, "read", lambda: [person(8), person(9)])
+
+    parts = cli.json("reproduce", "-o", tmp_path / "out")
+    assert "cycles and RAM are left out" in cli.notes
+    assert [row["E(I)"] for row in parts["pedram"]["Tree decomposition (Table I)"]] == [230, 237, 231, 250, 231]
+    assert [row["k"] for row in parts["anguita"]["Error and bound against k (Figure 5, section 3.4)"]] == [
+        *range(4, 17)
+    ]
+    scores = [row["Test people"] for row in parts["comparison"]["Accuracy"]]
+    scores += [row["Here"] for row in parts["bouchut"]["Against other methods (Table V)"]]
+    assert len(scores) == 14
+    assert min(float(score.split()[0]) for score in scores) > 80
+    plots = [
+        name for part in parts for name in re.findall(r"\((\S+\.png)\)", (tmp_path / "out" / f"{part}.md").read_text())
+    ]
+    assert len(plots) == 5
+    assert all((tmp_path / "out" / name).read_bytes().startswith(b"\x89PNG") for name in plots)
+
+
+def test_the_bound_counts_classifiers_as_the_paper_does():
+    """Two weights of 3 bits among 10 examples. Equation 13 gives 10 * 4 + 45 * 40; with 6 ones, 14 gives far more."""
+    expected = 0.1 + math.sqrt((math.log(10 * (7 - 3) + 45 * (49 - 9)) - math.log(0.05)) / 20)
+    assert anguita.bound(np.array([7, -7, 0]), 3, 10, 0.1) == pytest.approx(expected)
+
+
+def test_the_battery_estimate_adds_up():
+    life = battery.estimate(16e6, False, "armv6m", "MPU-6050", mah=1000)
+    assert life.recognising_ma == pytest.approx(21 * 0.1)
+    assert life.hours == pytest.approx(1000 / sum(life[:4]))
+    assert life.hours_without_light_sleep == pytest.approx(1000 / 21.5)
