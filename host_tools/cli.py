@@ -51,6 +51,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("out of memory; give less data at a time")
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        if os.environ.get("VIPERHAR_DEBUG"):
+            raise
+        return _fail(f"internal error: {error!r}; set VIPERHAR_DEBUG=1 for the traceback, and please report it")
     return 0
 
 

@@ -36,7 +36,9 @@ def hapt():
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
+    monkeypatch.setenv("VIPERHAR_DEBUG", "1")  # a crash must not pass for a clean error
+
     class Cli:
         def text(self, *argv):
             status = main([str(argument) for argument in argv])

@@ -65,7 +65,7 @@ def test_errors_are_one_line_with_the_cause(cli, model_path, recording, tmp_path
         "no subject '3'": ["evaluate", model_path, recording, "--subjects", "3"],
         "nobody is left": ["train", recording, "-o", out, "--test-subjects", "9"],
         "no folder": ["train", recording, "-o", tmp_path / "no" / "out.vhm"],
-        "one of the recordings": ["train", recording, "-o", recording],
+        "one of the files being read": ["train", recording, "-o", recording],
         "from 4 to 16": ["train", recording, "-o", out, "--weight-bits", "3"],
         "invalid choice": ["run", model_path, recording, "--on", "gpu"],
         "required": [],

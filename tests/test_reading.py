@@ -283,6 +283,11 @@ def test_names_of_several_words_stay_whole(tmp_path):
     ]
 
 
+def test_an_activitys_name_is_not_taken_for_a_sensors(tmp_path):
+    put(tmp_path, dict.fromkeys(["user1/internal_rotation.csv", "user1/body_roll.csv", "user1/body_roll.txt"], PLAIN))
+    assert labelled(sources.read(tmp_path)) == [("user1", "body_roll")] * 2 + [("user1", "internal_rotation")]
+
+
 def test_case_and_spaces_make_no_new_classes(tmp_path):
     spellings = ["Gehen Üben", " gehen  üben ", "GEHEN U\u0308BEN"]
     lines = [f"{line},{spellings[n % 3]},NA" for n, line in enumerate(PLAIN.splitlines()[1:])]

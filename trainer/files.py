@@ -22,8 +22,10 @@ def uf2_path() -> Path:
     return Path(os.environ.get("VIPERHAR_UF2") or _cache() / "rp2040.uf2")
 
 
-def check_writable(path: Path) -> None:
-    """Fails now, rather than after minutes of work, if `path` cannot be written."""
+def check_writable(path: Path, *inputs: str | Path | None) -> None:
+    """Fails now, rather than after minutes of work, if `path` cannot be written or is one of `inputs`."""
+    if any(source and Path(source).resolve() == path.resolve() for source in inputs):
+        raise ViperharError(f"{path} is one of the files being read; give the output another name")
     if path.is_dir():
         raise ViperharError(f"cannot write {path}: it is a folder; give a file name")
     if not path.parent.is_dir():

@@ -37,7 +37,7 @@ def run(args: Namespace) -> None:
     if args.axes and args.recording:
         raise ViperharError("give either a recording or --axes")
     if args.output:
-        check_writable(args.output)
+        check_writable(args.output, args.recording, args.like)
     reference = calibrate.observe(read_data(args, args.like).recordings) if args.like else calibrate.WAIST
     if args.axes:
         rotation = Rotation.from_axes(args.axes)
@@ -75,7 +75,7 @@ def _live(port: str | None, second: capture.Step, reference: calibrate.Wearing) 
 def _store(transport: Transport, rotation: Rotation) -> str:
     content = rotation.encode()
     try:
-        (reply,) = transport.call(f"store('viperhar/rotation.json', {content!a})")
+        (reply,) = transport.call(f"store('viperhar/rotation.json', {content!a})", replies=1)
     finally:
         transport.restart()
     if reply["digest"] != hashlib.sha256(content).hexdigest():

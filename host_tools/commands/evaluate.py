@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     if args.html:
-        check_writable(args.html)
+        check_writable(args.html, args.model, args.data, args.labels)
     found = read_data(args, args.data)
     subjects = found.test_subjects if args.subjects is None else args.subjects
     recordings = split(found.recordings, subjects)[0] if subjects else found.recordings

@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     if args.html:
-        check_writable(args.html)
+        check_writable(args.html, args.model, args.recording, args.labels)
     recordings = read_data(args, args.recording).recordings
     recordings = with_windows(split(recordings, args.subjects)[0] if args.subjects else recordings, args.recording)
     width = max(map(len, model.names))

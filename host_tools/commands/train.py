@@ -72,9 +72,7 @@ def amounts(text: str) -> dict[str, float]:
 def run(args: Namespace) -> None:
     given = {option.name: getattr(args, option.name, None) for option in fields(Options)}
     options = Options(**{name: value for name, value in given.items() if value is not None}, progress=terminal.track)
-    check_writable(args.output)
-    if any(args.output.resolve() == Path(source).resolve() for source in args.data):
-        raise ViperharError(f"{args.output} is one of the recordings; give the model another name")
+    check_writable(args.output, *args.data, args.labels)
     found = read_data(args, *args.data, own_share=args.own_share)
     subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
     test, rest = split(found.recordings, subjects)

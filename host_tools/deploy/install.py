@@ -46,7 +46,7 @@ def install(
 ) -> Outcome:
     say(f"Asking the board on {transport.port}")
     probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=model.features.channels == 6)
-    survey, sensor = transport.call(f"survey({len(modelfile.encode(model))})" + probe, "imu/__init__")
+    survey, sensor = transport.call(f"survey({len(modelfile.encode(model))})" + probe, "imu/__init__", replies=2)
     try:
         arch = architecture(survey, board)
         if sensor.get("code") in ("no_gyroscope", "pins"):
@@ -67,7 +67,7 @@ def install(
     backup = _backup_name(survey) if "main.py" in changed and "main.py" in survey["root"] else None
     contents = [(path, len(content), _digest(content)) for path, content in changed.items()]
     stale = [p for p in survey["files"] if p.startswith(f"{build.PACKAGE}/") and p.endswith(".mpy") and p not in files]
-    (result,) = transport.call(f"commit({_digest(parcel)!a}, {contents!a}, {stale!a}, {backup!a})")
+    (result,) = transport.call(f"commit({_digest(parcel)!a}, {contents!a}, {stale!a}, {backup!a})", replies=1)
     if result["damaged"]:
         raise ViperharError(f"{result['damaged']} arrived damaged; check the cable and deploy again")
 

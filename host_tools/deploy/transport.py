@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,17 +27,18 @@ class Transport:
         with ports.opened(self.port):  # its errors name their remedies, unlike the tools'
             pass
 
-    def call(self, code: str, *modules: str, size: int = 0) -> list[dict[str, Any]]:
+    def call(self, code: str, *modules: str, replies: int | None = None, size: int = 0) -> list[dict[str, Any]]:
         """Runs `code` after the source of firmware/install.py and `modules`, and returns what it passed to `reply`.
 
-        `size` is roughly how many bytes will come back.
+        `replies` is how many of those there must be, and `size` roughly how many bytes will come back.
         """
         script = "\n".join([*(build.sources()[name].read_text("utf-8") for name in ("install", *modules)), code])
         lines = self._tool({"script.py": script.encode()}, "run", "script.py", size=size).splitlines()
-        try:
-            return [json.loads(line.removeprefix(_REPLY)) for line in lines if line.startswith(_REPLY)]
-        except ValueError as error:
-            raise ViperharError(f"the answer from {self.port} was garbled; check the cable and try again") from error
+        with suppress(ValueError):
+            answers = [json.loads(line.removeprefix(_REPLY)) for line in lines if line.startswith(_REPLY)]
+            if replies in (None, len(answers)):
+                return answers
+        raise ViperharError(f"the answer from {self.port} was garbled; check the cable and try again")
 
     def put(self, content: bytes, path: str) -> None:
         words = ("cp", "file", f":/{path}") if self.via == "mpremote" else ("put", "file", f"/{path}")

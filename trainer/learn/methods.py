@@ -47,6 +47,8 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
             f"only one person performed {which}, so that accuracy comes from held-out stretches of time "
             "and says nothing about other people"
         )
+    if not options.sensors and len({recording.samples.shape[1] for recording in dataset.recordings}) > 1:
+        warnings.append("some recordings have no gyroscope, so the model uses the accelerometer alone")
     counts = np.bincount(dataset.labels[dataset.labelled])
     if counts.max() > 10 * counts.min():
         warnings.append(

@@ -11,13 +11,21 @@ from viperhar.trainer.readers.hints import Hints
 from viperhar.trainer.readers.layout import Layout, is_number
 
 ACCELERATION, LINEAR, GRAVITY, GYROSCOPE, OTHER = "acceleration", "linear acceleration", "gravity", "gyroscope", "other"
-# What the words of a column's or a file's name say it measures. The first match holds.
+# What the words of a column's name say it measures. The first match holds.
 _SENSORS = (
-    (OTHER, r"uncalib|bias|magnet|compass|orient|euler|attitude|quat|^(mag|m|b|q)$|^(location|barometer|metadata)"),
+    (OTHER, r"uncalib|bias|magnet|compass|orient|euler|attitude|quat|^(mag|m|b|q)$"),
     (GRAVITY, r"grav(?!.*acc)(?!.*incl)"),
     (GYROSCOPE, r"g[yi]ro|gyr|rotation|angular|drehrate|^(g|w|gy|omega)$"),
     (LINEAR, r"user|linear|without|body|^lin"),
     (ACCELERATION, r"acc|acel|beschl|versnel|force|^(a|ac|gf)$"),
+)
+# The same for a file's name, where "rotation" or "user" may as well be an activity or a person.
+_FILES = (
+    (OTHER, r"uncalibrated|magnetometer|^(compass|orientation|location|barometer|metadata)$"),
+    (GRAVITY, r"(?<![a-z])gravity(?![a-z])"),
+    (GYROSCOPE, r"(?<![a-z])gyr(o|oscope)?(?![a-z])"),
+    (LINEAR, r"linear[-_ ]?acc"),
+    (ACCELERATION, r"(?<![a-z])acc(el(erometer|eration)?)?(?![a-z])"),
 )
 _TIME = re.compile(r"time|^(t|ts|ms|us|millis|micros|sec|seconds?)$|elapsed|epoch|zeit|temps|t(i?e)mpo|tijd|^date")
 _ACTIVITY = re.compile(r"(activity|label|class|exercise|gesture|annotation|act)s?(name|label|id|code|type)?")
@@ -49,16 +57,17 @@ class Columns:
         return ",".join(roles.get(column, "_") for column in range(width))
 
 
-def sensor_named(text: str) -> str | None:
+def _sensor_named(text: str) -> str | None:
     letters = re.sub(r"[\W\d_]|axis|raw", "", text.lower())
     return next((sensor for sensor, pattern in _SENSORS if re.search(pattern, letters)), None)
 
 
 def sensor_of_file(entry: Entry) -> str | None:
-    """By its name, or else its folder's. Single letters, which are enough for a column, are not enough here."""
+    """By its name, or else its folder's."""
     for name in (entry.stem, *entry.parts[-2:-1]):
-        if len(name) > 2 and (sensor := sensor_named(name)):
-            return sensor
+        for sensor, pattern in _FILES:
+            if re.search(pattern, name.lower()):
+                return sensor
     return None
 
 
@@ -109,7 +118,7 @@ def _by_name(entry: Entry, names: list[tuple[str, str]]) -> Columns:
     toolbox = any(family == "gf" for family, _ in triples)
     # Total acceleration goes first, since some apps give the name "acceleration" to what is left without gravity.
     for (family, unit), triple in sorted(triples.items(), key=lambda item: not re.search("total|gf", item[0][0])):
-        sensor = _sensor_of_unit(unit) or sensor_named(family)
+        sensor = _sensor_of_unit(unit) or _sensor_named(family)
         if len(triples) == 1 and (sensor is None or family == "g"):
             sensor = _sensor_of_unit(unit) or sensor_of_file(entry) or ACCELERATION
         if sensor in columns.sensors and sensor != OTHER and not toolbox:

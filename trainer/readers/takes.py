@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,8 +30,7 @@ class Take:
     @property
     def main(self) -> Table:
         """The table of acceleration, with gravity if there is one."""
-        order = (ACCELERATION, LINEAR, GRAVITY, GYROSCOPE)
-        return min(self.tables, key=lambda table: (order.index(table.sensor), "total" not in table.entry.stem.lower()))
+        return min(self.tables, key=_content)
 
     def read(self, names: Names, spans: Sequence[Span] | None, overrides: Names) -> Found:
         """`names` fill in what the table's own columns lack; `spans` and `overrides` replace them."""
@@ -74,9 +74,13 @@ class Take:
         return found
 
     def _on_own_clock(self, spans: Sequence[Span], runs: Sequence[Run]) -> list[Span]:
-        """Times that miss the file's own clock altogether are taken as seconds from its first row."""
+        """Times that miss the file's own clock altogether are taken as seconds from its first row.
+
+        Where spans overlap, the later one holds.
+        """
         entry = self.main.entry
         own = [span for span in spans if span.file in ("", entry.stem, entry.parts[-1], *self.path[-1:])]
+        own = [span._replace(end=min(span.end, after.start)) for span, after in pairwise(own)] + own[-1:]
         for shift in (0, self.main.first_time or 0):
             moved = [span._replace(start=span.start + shift, end=span.end + shift) for span in own]
             if not own or any(_sample(r, s.start) < _sample(r, s.end) for s in moved for r in runs) or not runs:
@@ -91,8 +95,15 @@ def group(tables: Sequence[Table]) -> list[Take]:
         entry = table.entry
         path = tuple(filter(None, (_SENSOR_WORDS.sub("", p).strip("-_ ") for p in (*entry.parts[:-1], entry.stem))))
         place = (_SENSOR_WORDS.sub("", entry.name.removesuffix(entry.parts[-1])), *path)
+        if place in takes and _content(table) in map(_content, takes[place].tables):
+            place = (entry.name,)  # two files of one sensor are two takes, however alike their names
         takes.setdefault(place, Take(path)).tables.append(table)
     return list(takes.values())
+
+
+def _content(table: Table) -> tuple[int, bool]:
+    """What a table holds, in a form that sorts total acceleration first."""
+    return (ACCELERATION, LINEAR, GRAVITY, GYROSCOPE).index(table.sensor), "total" not in table.entry.stem.lower()
 
 
 def _sample(run: Run, time: float) -> int:
