@@ -9,7 +9,7 @@ from ..fixed import zeros
 from ..link import Link
 from ..model import Model
 
-_VECTORS = 256  # the whole of the paper's model would not fit in 32 bits a feature
+_VECTORS = 64  # the whole of the paper's model would not fit in 32 bits a feature
 
 
 def measure(model: str, samples: str) -> None:

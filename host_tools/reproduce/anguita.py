@@ -132,7 +132,7 @@ def _formats(study: Study, document: Document) -> None:
     document.heading("Predictions a second by number format (Table 5)")
     document.text(
         "The whole pipeline on an RP2040 at 125 MHz, against the paper's C on a phone. The 8, 16 and 32-bit rows "
-        "change only the support vectors' format, in a plain viper loop timed on 256 of them and scaled up. A "
+        "change only the support vectors' format, in a plain viper loop timed on 64 of them and scaled up. A "
         "Cortex-M0+ loads any width in the same time, so narrow integers pay only when they are packed."
     )
     document.table(

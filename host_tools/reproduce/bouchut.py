@@ -26,8 +26,8 @@ _NETWORK = ((98.4, 96.9), (94.5, 97.3), (99.1, 98.1), (93.8, 97.5), (97.7, 94.2)
 def write(study: Study, document: Document) -> None:
     document.title("Bouchut et al. 2018")
     document.text(
-        "The paper used UCI's 561 ready-made features and a random split of windows, so the same people were on both "
-        f"sides. This uses {ensemble.FEATURES} of the project's own features, and people never seen in training. Its "
+        "The paper used UCI's 561 ready-made features, and a random split whose grouping by person it does not "
+        f"state. This uses {ensemble.FEATURES} of the project's own features, and people never seen in training. Its "
         "network has one hidden layer of 64 sigmoids, fitted by Adam to cross-entropy on held-out votes."
     )
     options, dataset, classes = Options(progress=terminal.track), study.dataset, len(study.classes)
