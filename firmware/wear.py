@@ -1,7 +1,7 @@
 """The program of a worn board: sensor in, activities out, through every fault, until Ctrl-C."""
 
 import gc
-from time import sleep_ms
+from time import sleep_ms, ticks_diff, ticks_ms
 
 import machine
 from micropython import const
@@ -102,7 +102,10 @@ class Wearable:
                 self._stream_ms = _STREAM_MS
         if streaming != bool(self._stream_ms):
             raise _Switch
-        self._sleep(ms)
+        # Light sleep may return early, and on an ESP32 would never return from a sleep of 0.
+        start = ticks_ms()
+        while (left := ms - ticks_diff(ticks_ms(), start)) > 0:
+            self._sleep(left)
 
     def announce(self) -> None:
         sensor = self.sensor

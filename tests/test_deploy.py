@@ -3,6 +3,8 @@
 import errno
 import json
 import shutil
+import subprocess
+import sys
 import zlib
 from dataclasses import replace
 from hashlib import sha256
@@ -115,6 +117,16 @@ def test_settings_of_every_format_version_still_start_a_board(cli, model_path, t
         tmp_path / "flash", files | {"viperhar/settings.json": (SAMPLES / "v1-settings.json").read_bytes()}
     )
     with unix_board(tmp_path, person(9).samples) as port:
+        assert len(cli.lines("monitor", "--port", port, "--count", 2)) == 2
+
+
+@needs_unix
+def test_a_folder_copied_by_hand_with_plain_mpremote(cli, model_path, tmp_path):
+    (tmp_path / "unix.toml").write_text('arch = "x64"\nbus = 0\nsda = 4\nscl = 5')
+    text = cli.text("deploy", model_path, "--board", tmp_path / "unix.toml", "--out", tmp_path / "out")
+    words = text.split("run: mpremote ")[1].replace("*", "main.py viperhar").split()
+    with unix_board(tmp_path, person(9).samples) as port:
+        subprocess.run([sys.executable, "-m", "mpremote", "connect", port, *words], cwd=tmp_path / "out", check=True)
         assert len(cli.lines("monitor", "--port", port, "--count", 2)) == 2
 
 

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from support import SAMPLES, person, write_csv
+from support import SAMPLES, hard_inputs, person, write_csv
 
 from viperhar.trainer.errors import ViperharError
 from viperhar.trainer.readers import entries, layout, sources
@@ -186,6 +186,12 @@ def test_own_csv_is_read_back_exactly(tmp_path, monkeypatch):
         np.testing.assert_array_equal(read.samples, written.samples)
 
 
+def test_own_csv_is_trusted_even_at_full_scale(tmp_path):
+    for recording in hard_inputs():
+        (read,) = sources.read(write_csv(tmp_path / "hard.csv", recording)).usable()
+        np.testing.assert_array_equal(read.samples, recording.samples)
+
+
 def test_a_stored_recording_splits_at_its_gap():
     first, second = sources.read(SAMPLES / "v1-recording.csv").recordings
     assert (first.subject, first.stretches, second.stretches) == ("anna", ((1, 3, "walking"),), ((0, 2, "=sit"),))
@@ -201,6 +207,7 @@ def test_a_stored_recording_splits_at_its_gap():
         (PLAIN + "".join(f"{6 + n / 100},2.0,0,0\n" for n in range(4)), "4 rows are clipped"),
         (PLAIN.replace("\n3.0,", "\n3.0,oops") + "6.0,1,0,0,7\n6.01,1", "3 rows are unreadable"),
         (PLAIN + rows("{s},{0},{1},{2}", t=T + 60), "1 gaps"),
+        ("time,x (mg),y (mg),z (mg)\n" + rows("{s},{0},{1},{2}", G), "looks like m/s2"),
         (b"time,x,y,z,label\n" + rows("{s},{0},{1},{2},löpa").encode("cp1252"), "--encoding"),
     ],
     ids=lambda value: value[-12:],
@@ -218,7 +225,6 @@ def test_doubts_are_warned_of(content, warning, tmp_path):
         ("time (s),x,y,z\n" + rows("{ms},{0},{1},{2}"), "--time-unit"),
         ("time,x,y,z\n" + rows("{s},{0},{1},{2}", t=T[::-1]), "backwards"),
         ("time,x,y,z\n" + rows("{s},{0},{1},{2}", 77), "--acc-unit"),
-        ("time,x (g),y (g),z (g)\n" + rows("{s},{0},{1},{2}", G), "look like m/s2"),
         (rows("{0},{1},{2},25,{3},{4},{5}"), "--columns"),
         (PHYPHOX_GYRO + rows("{s},{3},{4},{5}"), "only a gyroscope"),
         (rows(",".join(["{0}"] * 300)), "256 columns"),

@@ -110,6 +110,26 @@ rig.wear()
     assert len(lines) > 70
 
 
+def test_light_sleep_that_wakes_early_loses_nothing(model_file):
+    script = """
+import rig as module
+module.SETTINGS["light_sleep"] = True
+rig = Rig("Mpu6050", 50)
+import machine
+
+def lightsleep(ms):
+    assert ms > 0
+    rig.sleep_ms(min(ms, 7))
+
+machine.lightsleep = lightsleep
+rig.schedule([(10, lambda: rig.stall(3)), (20, rig.interrupt)])
+rig.wear()
+"""
+    lines = on_rig(script, person(9).samples, model_file)
+    assert [line["code"] for line in lines if "code" in line] == ["overflow"]
+    assert lines[-2]["window"] > 10
+
+
 @pytest.mark.parametrize(("content", "cause"), [(None, "missing"), (b"VHAR" + bytes(40), "corrupt")])
 def test_a_bad_model_is_reported_until_it_is_mended(model_path, content, cause):
     files = {"good.vhm": model_path.read_bytes()} | ({"viperhar/model.vhm": content} if content else {})

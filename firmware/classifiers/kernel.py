@@ -29,7 +29,7 @@ class Kernel:
         self.vectors = reader.take(4 * self.blocks * self.width)
         require(_valid(self.vectors, self.blocks, features), "support vector")
         self.values, self._sums = zeros("H", 4 * self.blocks), zeros("H", 4 * self.blocks)
-        self._probes = probes = zeros("i", self.width)
+        probes = zeros("i", self.width)
         spread(probes, bytearray(self.width), self.width)
         # Over a vector of zeros, the excess is the plain sum.
         excess(self.blocks << 8 | self.width, self.vectors, probes, self._sums)

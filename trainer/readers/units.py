@@ -49,16 +49,12 @@ def acceleration(values: Floats, rate_hz: float, said: str, told: str | None, wi
         return Unit("unknown", magnitude, refusal=problem)
     doubt = "" if unit else "; its unit is taken to be g, so give --acc-unit if it is not"
     unit = unit or Unit("g", 1)
-    if seen and not told and not 0.7 < seen.counts / unit.counts < 1.4 and magnitude / unit.counts > 3:
-        return seen._replace(
-            refusal=f"the header says {unit.name}, but the values look like {seen.name}; give --acc-unit"
-        )
     if with_gravity and not 0.6 < steady / unit.counts < 1.4 and not seen:
         advice = "a board feels 1 g of gravity, so use an export that includes it, or correct --acc-unit"
         what = "gravity seems to be removed" if steady < unit.counts else "the values are too large"
         return unit._replace(warning=f"{what} (the steady part is {steady / unit.counts:.2f} g); {advice}{doubt}")
     if seen and not 0.7 < seen.counts / unit.counts < 1.4:
-        return unit._replace(warning=f"read as {unit.name}, gravity is {steady / unit.counts:.2f} g; check --acc-unit")
+        return unit._replace(warning=f"it is read as {unit.name}, but looks like {seen.name}; check --acc-unit")
     return unit
 
 
