@@ -31,7 +31,7 @@ _TOLERANCE = 0.01
 _LOSS = 0.003  # of cross-validated accuracy, that the default cover may cost
 _DEFAULT_BYTES = 96 * 1024
 _WEIGHT_BITS, _KERNEL_BITS, _TABLE_STEPS = 12, 14, 256
-_COSTS_PER_MARGIN = 110  # the Platt slopes of such machines come to about 7 bits a margin
+_COSTS_PER_MARGIN = 110  # a fixed scale, about 7 bits a margin; the smoother is fitted to it
 
 
 class Grown:
