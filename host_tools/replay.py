@@ -21,10 +21,15 @@ class Window(NamedTuple):
     scores: list[int]
 
 
+def motion_bytes(samples: Samples) -> bytes:
+    """In the firmware's layout of six channels."""
+    return np.pad(samples, [(0, 0), (0, 6 - samples.shape[1])]).astype("<i2").tobytes()
+
+
 def job_files(model: Model, streams: Sequence[Samples]) -> dict[str, bytes]:
-    """The model, and the whole hops of each stream in the firmware's layout of six channels."""
-    whole = [np.pad(s[: len(s) // HOP * HOP], [(0, 0), (0, 6 - s.shape[1])]).astype("<i2") for s in streams]
-    return {"model.vhm": modelfile.encode(model), "samples.bin": b"".join(s.tobytes() for s in whole)}
+    """The model, and the whole hops of each stream."""
+    whole = b"".join(motion_bytes(stream[: len(stream) // HOP * HOP]) for stream in streams)
+    return {"model.vhm": modelfile.encode(model), "samples.bin": whole}
 
 
 def firmware_windows(model: Model, recordings: Sequence[Recording], on: str) -> Iterator[Window]:

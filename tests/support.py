@@ -91,5 +91,5 @@ def assert_identical(model, recordings, on):
 def on_rig(script, samples, files=(), heap="32M"):
     """The JSON lines of a script that has `Rig` from on_board/rig.py, whose chips feel `samples`."""
     own = {path.name: path.read_bytes() for path in (ROOT / "tests" / "on_board").glob("*.py")}
-    files = boards.portable_modules() | own | {"motion.bin": boards.motion_bytes(samples)} | dict(files)
+    files = boards.portable_modules() | own | {"motion.bin": replay.motion_bytes(samples)} | dict(files)
     return [json.loads(line) for line in unix.run("from rig import Rig\n" + script, files, heap=heap) if line]

@@ -33,9 +33,7 @@ def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep)
     if args.out:
-        files = bundle.bundle(model, board, choices, board.arch)
-        if args.keep_main:
-            del files["main.py"]
+        files = bundle.bundle(model, board, choices, board.arch, args.keep_main)
         bundle.write(files, args.out)
         if args.json:
             terminal.emit({"folder": str(args.out), "files": list(files)})

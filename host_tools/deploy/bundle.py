@@ -34,7 +34,7 @@ class Choices:
     light_sleep: bool = False
 
 
-def bundle(model: Model, board: Board, choices: Choices, arch: str) -> dict[str, bytes]:
+def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: bool = False) -> dict[str, bytes]:
     """By path from the board's root. Of the feature sets and classifiers, only the model's own are included."""
     drivers = [name for name in build.sources() if name.startswith("imu/")]
     # A stage's firmware module has the name of its module in the trainer.
@@ -47,7 +47,7 @@ def bundle(model: Model, board: Board, choices: Choices, arch: str) -> dict[str,
         **{path: content for path, content in compiled.items() if path in wanted},
         f"{build.PACKAGE}/settings.json": json.dumps({"version": SETTINGS_VERSION, **pins, **asdict(choices)}).encode(),
         f"{build.PACKAGE}/model.vhm": modelfile.encode(model),
-        "main.py": LAUNCHER,
+        **({} if keep_main else {"main.py": LAUNCHER}),
     }
 
 

@@ -51,9 +51,7 @@ def install(
         arch = architecture(survey, board)
         if sensor.get("code") in ("no_gyroscope", "pins"):
             raise ViperharError(sensor["message"])
-        files = bundle(model, board, choices, arch)
-        if keep_main:
-            del files["main.py"]
+        files = bundle(model, board, choices, arch, keep_main)
         changed = {path: content for path, content in files.items() if survey["files"].get(path) != _digest(content)}
         check_room(survey, files, changed)
     except ViperharError:

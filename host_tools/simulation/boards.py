@@ -11,8 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-import numpy as np
-
+from viperhar.host_tools.replay import motion_bytes
 from viperhar.host_tools.simulation.chip import Motion
 from viperhar.host_tools.simulation.mpu import Mpu6050
 from viperhar.host_tools.targets import unix
@@ -33,10 +32,6 @@ class Board(Protocol):
 def portable_modules() -> dict[str, bytes]:
     """The source of the package `simulation` for unix MicroPython."""
     return {f"simulation/{name}.py": Path(__file__).with_name(f"{name}.py").read_bytes() for name in _PORTABLE}
-
-
-def motion_bytes(samples: Samples) -> bytes:
-    return np.pad(samples, [(0, 0), (0, 6 - samples.shape[1])]).astype("<i2").tobytes()
 
 
 class PicoBoard:
