@@ -16,12 +16,9 @@ deploy: $(READY)
 test: lint
 	$(BIN)/pytest -n 2 --dist worksteal
 
-# A type checker cannot follow the folder mapping in pyproject.toml, so links show it the installed layout.
 lint: $(READY) $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	mkdir -p build/types/viperhar
-	ln -sf $(addprefix ../../../,viperhar/__init__.py viperhar/api.py trainer host_tools) build/types/viperhar/
 	$(BIN)/basedpyright --pythonpath $(BIN)/python
 	$(BIN)/basedpyright --pythonpath $(BIN)/python --project firmware
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from viperhar.host_tools.deploy.board import Board
-from viperhar.trainer.recording import HOP, RATE_HZ
+from ..trainer.recording import HOP, RATE_HZ
+from .deploy.board import Board
 
 DEFAULT_MAH = 500
 

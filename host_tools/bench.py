@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viperhar.host_tools import targets
-from viperhar.host_tools.replay import Line, job_files
-from viperhar.trainer.model import Model
-from viperhar.trainer.recording import HOP, RATE_HZ, Recording, Samples, to_counts
+from ..trainer.model import Model
+from ..trainer.recording import HOP, RATE_HZ, Recording, Samples, to_counts
+from . import targets
+from .replay import Line, job_files
 
 STAGES = ("condition", "features", "classify", "smooth", "report")
 PLACES = {"host": "the integer reference", "unix": "unix MicroPython", "rp2040": "an emulated RP2040"}

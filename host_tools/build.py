@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mpy_cross
 
-from viperhar.trainer.errors import ViperharError
+from ..trainer.errors import ViperharError
 
 PACKAGE = "viperhar"  # the name of the `firmware` folder on a board
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.host_tools import protocol
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.recording import HOP, RATE_HZ, Samples
-from viperhar.trainer.rotation import ONE, Rotation
+from ..trainer.errors import ViperharError
+from ..trainer.recording import HOP, RATE_HZ, Samples
+from ..trainer.rotation import ONE, Rotation
+from . import protocol
 
 _PATIENCE_SECONDS = 90  # for the first samples
 _HOP_SECONDS = HOP / RATE_HZ

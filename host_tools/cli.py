@@ -8,8 +8,8 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
-from viperhar.host_tools.terminal import printable
-from viperhar.trainer.errors import ViperharError
+from ..trainer.errors import ViperharError
+from .terminal import printable
 
 # Each is a module in `commands` with `add_arguments(parser)` and `run(args)`, imported only when chosen.
 COMMANDS = {
@@ -65,7 +65,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if name == chosen:
-            module = import_module(f"viperhar.host_tools.commands.{name}")
+            module = import_module(f".commands.{name}", __package__)
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="write only JSON to standard output")
             command.set_defaults(run=module.run)

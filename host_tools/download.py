@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.files import hapt_path, replacing, uf2_path
+from ..trainer.errors import ViperharError
+from ..trainer.files import hapt_path, replacing, uf2_path
 
 _TIMEOUT_SECONDS = 30
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from viperhar.host_tools.deploy.transport import Transport
-from viperhar.trainer.recording import HOP, RATE_HZ
+from ..trainer.recording import HOP, RATE_HZ
+from .deploy.transport import Transport
 
 _FILES = ["/viperhar/activity.old", "/viperhar/activity.log"]
 _MOST_BYTES = 2 * 2 * 96 * 1024  # as hex

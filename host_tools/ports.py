@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 import serial
 from serial.tools import list_ports
 
-from viperhar.trainer.errors import ViperharError
+from ..trainer.errors import ViperharError
 
 # Raspberry Pi, Arduino, Espressif, MicroPython, and the makers of USB serial bridges: Silicon Labs, WCH, FTDI.
 _VENDORS = {0x2E8A, 0x2341, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403}

@@ -9,8 +9,8 @@ from typing import Any
 
 import serial
 
-from viperhar.host_tools import ports
-from viperhar.trainer.errors import ViperharError
+from ..trainer.errors import ViperharError
+from . import ports
 
 Message = dict[str, Any]
 VERSION = 1

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viperhar.host_tools import targets
-from viperhar.trainer import modelfile
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.model import Model, Trace
-from viperhar.trainer.recording import HOP, Recording, Samples
+from ..trainer import modelfile
+from ..trainer.errors import ViperharError
+from ..trainer.model import Model, Trace
+from ..trainer.recording import HOP, Recording, Samples
+from . import targets
 
 Line = dict[str, Any]
 

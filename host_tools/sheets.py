@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
-from viperhar.trainer.errors import ViperharError
+from ..trainer.errors import ViperharError
 
 Row = Sequence[object]
 

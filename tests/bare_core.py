@@ -15,7 +15,7 @@ from array import array
 
 from rp2040py.rp2040 import RP2040
 
-from viperhar.host_tools import build
+from host_tools import build
 
 RAM, TRAPS, STACK = 0x20000000, 0x2003F000, 0x2003E000
 RETURN = 63  # a trap beyond the runtime's table

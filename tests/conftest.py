@@ -4,11 +4,11 @@ from functools import cache
 import pytest
 from support import person
 
-from viperhar.host_tools.cli import main
-from viperhar.trainer import modelfile
-from viperhar.trainer.learn.methods import METHODS, train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.readers import sources
+from host_tools.cli import main
+from trainer import modelfile
+from trainer.learn.methods import METHODS, train
+from trainer.learn.options import Options
+from trainer.readers import sources
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,8 @@ import threading
 import time
 from contextlib import contextmanager
 
-from viperhar.host_tools.simulation.boards import UnixBoard
-from viperhar.host_tools.simulation.port import Port
+from host_tools.simulation.boards import UnixBoard
+from host_tools.simulation.port import Port
 
 
 @contextmanager

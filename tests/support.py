@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from viperhar.host_tools import replay, targets
-from viperhar.host_tools.simulation import boards
-from viperhar.host_tools.targets import unix
-from viperhar.trainer.files import hapt_path
-from viperhar.trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
+from host_tools import replay, targets
+from host_tools.simulation import boards
+from host_tools.targets import unix
+from trainer.files import hapt_path
+from trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"

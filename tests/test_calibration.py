@@ -6,12 +6,12 @@ import pytest
 from scipy.spatial.transform import Rotation as Turn
 from support import SAMPLES, TARGETS, hard_inputs, needs_hapt, person, write_csv
 
-from viperhar.host_tools import targets
-from viperhar.trainer import calibrate, modelfile
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.evaluate import evaluate
-from viperhar.trainer.recording import Recording
-from viperhar.trainer.rotation import Rotation
+from host_tools import targets
+from trainer import calibrate, modelfile
+from trainer.errors import ViperharError
+from trainer.evaluate import evaluate
+from trainer.recording import Recording
+from trainer.rotation import Rotation
 
 ERROR_DEGREES = 3
 TURNS = [Rotation.of(turn.as_matrix()) for turn in Turn.random(5, rng=0)]

@@ -3,7 +3,7 @@
 import pytest
 from support import MOTIONS, needs_unix, person, write_csv
 
-from viperhar.trainer.files import replacing
+from trainer.files import replacing
 
 
 @pytest.fixture

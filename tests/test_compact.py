@@ -7,17 +7,17 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
 
-from viperhar.trainer import modelfile
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.evaluate import evaluate
-from viperhar.trainer.features.bank import Bank, Kind, Pick
-from viperhar.trainer.features.window import windows
-from viperhar.trainer.fixed import BIAS
-from viperhar.trainer.learn import descent
-from viperhar.trainer.learn.methods import train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.readers import watch
-from viperhar.trainer.recording import Recording, to_counts
+from trainer import modelfile
+from trainer.errors import ViperharError
+from trainer.evaluate import evaluate
+from trainer.features.bank import Bank, Kind, Pick
+from trainer.features.window import windows
+from trainer.fixed import BIAS
+from trainer.learn import descent
+from trainer.learn.methods import train
+from trainer.learn.options import Options
+from trainer.readers import watch
+from trainer.recording import Recording, to_counts
 
 BANK_ERROR = 12  # in a feature's own units: 1/1024 of a correlation, 1/256 of an octave, or a count
 PEOPLE = [person(n) for n in range(1, 5)]

@@ -3,9 +3,9 @@ import shutil
 import pytest
 from support import person, write_csv
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.readers import sources
+from trainer.errors import ViperharError
+from trainer.learn.dataset import Dataset
+from trainer.readers import sources
 
 
 @pytest.fixture

@@ -15,12 +15,12 @@ import serial
 from serial_rig import emulating, unix_board
 from support import SAMPLES, needs_unix, person, write_csv
 
-from viperhar.host_tools import build, ports
-from viperhar.host_tools.deploy import board as boards
-from viperhar.host_tools.deploy import bundle, install
-from viperhar.host_tools.targets import unix
-from viperhar.trainer import modelfile
-from viperhar.trainer.errors import ViperharError
+from host_tools import build, ports
+from host_tools.deploy import board as boards
+from host_tools.deploy import bundle, install
+from host_tools.targets import unix
+from trainer import modelfile
+from trainer.errors import ViperharError
 
 PICO = boards.load("pico")
 SURVEY = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}

@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from viperhar.host_tools.download import DOWNLOADS, fetch
+from host_tools.download import DOWNLOADS, fetch
 
 CONTENT = bytes(range(256)) * 1000
 

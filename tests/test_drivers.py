@@ -7,9 +7,9 @@ import pytest
 from scipy.signal import resample_poly
 from support import needs_hapt, needs_unix, on_rig
 
-from viperhar.trainer import modelfile
-from viperhar.trainer.evaluate import evaluate
-from viperhar.trainer.recording import to_counts
+from trainer import modelfile
+from trainer.evaluate import evaluate
+from trainer.recording import to_counts
 
 pytestmark = needs_unix
 

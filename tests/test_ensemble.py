@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from support import MOTIONS, assert_identical, hard_inputs, needs_unix, person
 
-from viperhar.trainer.classifiers.ensemble import Layer, tally
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.evaluate import evaluate
-from viperhar.trainer.learn import committee, ensemble
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.methods import train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.learn.selection import select
+from trainer.classifiers.ensemble import Layer, tally
+from trainer.errors import ViperharError
+from trainer.evaluate import evaluate
+from trainer.learn import committee, ensemble
+from trainer.learn.dataset import Dataset
+from trainer.learn.methods import train
+from trainer.learn.options import Options
+from trainer.learn.selection import select
 
 VOTE_ERROR = 3  # of 255, on average
 

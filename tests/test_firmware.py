@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from support import TARGETS, assert_identical, hard_inputs, needs_unix, person
 
-from viperhar.host_tools import bench, build, replay, targets
-from viperhar.trainer import fixed, modelfile
-from viperhar.trainer.recording import Recording
+from host_tools import bench, build, replay, targets
+from trainer import fixed, modelfile
+from trainer.recording import Recording
 
 
 @pytest.mark.parametrize("arch", ["armv6m", "xtensawin", "rv32imc"])

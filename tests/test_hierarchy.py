@@ -6,11 +6,11 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 from support import MOTIONS, needs_rp2040, person, write_csv
 
-from viperhar.host_tools import replay
-from viperhar.host_tools.reproduce.pedram import TABLE_I
-from viperhar.trainer import modelfile
-from viperhar.trainer.classifiers.hierarchy import classes_below
-from viperhar.trainer.learn import cover, deadlines, tree
+from host_tools import replay
+from host_tools.reproduce.pedram import TABLE_I
+from trainer import modelfile
+from trainer.classifiers.hierarchy import classes_below
+from trainer.learn import cover, deadlines, tree
 
 
 def test_table_one():

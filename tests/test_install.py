@@ -11,6 +11,14 @@ import venv
 import pytest
 from support import ROOT, needs_unix
 
+NOT_SHIPPED = ("docs", "tests", "reproduction")
+CHECKERS_ONLY = {"firmware/pyrightconfig.json"}
+
+
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+    return {path.relative_to(folder).as_posix() for path in paths}
+
 
 def call(*command, **options):
     result = subprocess.run(command, capture_output=True, text=True, check=False, **options)
@@ -23,6 +31,10 @@ def call(*command, **options):
 def test_the_demo_runs_from_an_install(form, tmp_path):
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__"))
+    # Every folder but these is the product, so a new one fails here until pyproject.toml installs it.
+    folders = [path for path in source.iterdir() if path.is_dir() and path.name not in NOT_SHIPPED]
+    shipped = {f"{folder.name}/{name}".removeprefix("viperhar/") for folder in folders for name in files_in(folder)}
+    shipped -= CHECKERS_ONLY
     pip = (sys.executable, "-m", "pip", "--quiet")
     offline = ("--no-deps", "--no-build-isolation", "--no-index")
     if form == "wheel":
@@ -36,6 +48,7 @@ def test_the_demo_runs_from_an_install(form, tmp_path):
     call(*pip, "install", *offline, "--target", site, package)
     shutil.rmtree(source)
     assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", "viperhar"}
+    assert files_in(site / "viperhar") == shipped
 
     # A bare environment borrows the dependencies by path, which leaves out the checkout's editable install.
     venv.create(tmp_path / "bare")

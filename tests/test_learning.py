@@ -3,19 +3,19 @@ import pytest
 from scipy.optimize import minimize
 from support import MOTIONS, assert_identical, needs_hapt, needs_unix, person
 
-from viperhar.trainer import baseline, modelfile
-from viperhar.trainer.classifiers.kernel import GAMMA_ONE, Kernel
-from viperhar.trainer.classifiers.paper import Platt
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.evaluate import added_delays, evaluate
-from viperhar.trainer.learn import platt
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.methods import METHODS, train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.learn.paper import laplace_gram
-from viperhar.trainer.learn.solver import solve
-from viperhar.trainer.recording import Recording, Stretch
-from viperhar.trainer.smooth import Smoother
+from trainer import baseline, modelfile
+from trainer.classifiers.kernel import GAMMA_ONE, Kernel
+from trainer.classifiers.paper import Platt
+from trainer.errors import ViperharError
+from trainer.evaluate import added_delays, evaluate
+from trainer.learn import platt
+from trainer.learn.dataset import Dataset
+from trainer.learn.methods import METHODS, train
+from trainer.learn.options import Options
+from trainer.learn.paper import laplace_gram
+from trainer.learn.solver import solve
+from trainer.recording import Recording, Stretch
+from trainer.smooth import Smoother
 
 KERNEL_ERROR = 0.004
 PEOPLE = [person(n) for n in range(1, 5)]

@@ -7,8 +7,8 @@ import pytest
 from bare_core import ASSEMBLY, Core
 from support import hard_inputs, person
 
-from viperhar.trainer import modelfile
-from viperhar.trainer.recording import HOP
+from trainer import modelfile
+from trainer.recording import HOP
 
 
 @pytest.mark.parametrize("viper_only", [False, True])

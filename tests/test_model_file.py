@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from support import SAMPLES, assert_identical, hard_inputs, needs_unix, person
 
-from viperhar.host_tools import replay, targets
-from viperhar.trainer import modelfile
-from viperhar.trainer.binary import ModelError
-from viperhar.trainer.classifiers.machine import Machine
-from viperhar.trainer.evaluate import evaluate
+from host_tools import replay, targets
+from trainer import modelfile
+from trainer.binary import ModelError
+from trainer.classifiers.machine import Machine
+from trainer.evaluate import evaluate
 
 LOADER = """
 import json

@@ -9,9 +9,9 @@ from sklearn.base import clone
 from support import MOTIONS, ROOT, needs_unix, person, write_csv
 
 import viperhar
-from viperhar.host_tools.deploy import board, bundle
-from viperhar.host_tools.targets import unix
-from viperhar.trainer.recording import from_counts
+from host_tools.deploy import board, bundle
+from host_tools.targets import unix
+from trainer.recording import from_counts
 
 
 @pytest.fixture(autouse=True)

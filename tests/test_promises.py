@@ -13,12 +13,12 @@ from serial_rig import emulating, unix_board
 from support import SAMPLES, needs_rp2040, needs_unix, person, write_csv
 
 import viperhar
-from viperhar.host_tools import cli as command_line
-from viperhar.host_tools import replay
-from viperhar.host_tools.deploy import board as boards
-from viperhar.host_tools.deploy import bundle
-from viperhar.host_tools.targets import unix
-from viperhar.trainer.recording import Recording
+from host_tools import cli as command_line
+from host_tools import replay
+from host_tools.deploy import board as boards
+from host_tools.deploy import bundle
+from host_tools.targets import unix
+from trainer.recording import Recording
 
 
 def stored(name):

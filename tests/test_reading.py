@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from support import SAMPLES, hard_inputs, person, write_csv
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers import entries, layout, sources
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.recording import from_counts
+from trainer.errors import ViperharError
+from trainer.readers import entries, layout, sources
+from trainer.readers.hints import Hints
+from trainer.recording import from_counts
 
 G, RAD = 9.80665, np.pi / 180
 T = np.arange(600) / 100

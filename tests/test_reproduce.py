@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from support import MOTIONS, SAMPLES, person
 
-from viperhar.host_tools import battery
-from viperhar.host_tools.reproduce import anguita, compact
-from viperhar.trainer.learn import committee
-from viperhar.trainer.readers import watch
-from viperhar.trainer.recording import from_counts
+from host_tools import battery
+from host_tools.reproduce import anguita, compact
+from trainer.learn import committee
+from trainer.readers import watch
+from trainer.recording import from_counts
 
 SIX = [
     MOTIONS["walk"],

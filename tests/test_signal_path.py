@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from support import hard_inputs, person
 
-from viperhar.trainer import baseline, fixed
-from viperhar.trainer.features import filters, spectrum
-from viperhar.trainer.features.paper import PaperFeatures
-from viperhar.trainer.features.window import Signal, dot, windows
-from viperhar.trainer.fixed import BIAS
-from viperhar.trainer.readers import watch
+from trainer import baseline, fixed
+from trainer.features import filters, spectrum
+from trainer.features.paper import PaperFeatures
+from trainer.features.window import Signal, dot, windows
+from trainer.fixed import BIAS
+from trainer.readers import watch
 
 # The errors allowed. A count is 1/4096 g.
 LOG_ERROR_BITS = 0.012

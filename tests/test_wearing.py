@@ -7,9 +7,9 @@ from collections import Counter
 import pytest
 from support import needs_unix, on_rig, person
 
-from viperhar.host_tools import journal
-from viperhar.host_tools.targets import unix
-from viperhar.trainer import modelfile
+from host_tools import journal
+from host_tools.targets import unix
+from trainer import modelfile
 
 pytestmark = needs_unix
 

@@ -7,12 +7,12 @@ from scipy import signal, stats
 from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
-from viperhar.trainer.features.window import windows
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.learn.paper import CLIP_PERCENTILES, MAX_WINDOWS
-from viperhar.trainer.learn.platt import sigmoids
-from viperhar.trainer.recording import HOP, RATE_HZ, Floats, Ints, Recording, Samples
+from .features.window import windows
+from .learn.dataset import Dataset
+from .learn.options import Options
+from .learn.paper import CLIP_PERCENTILES, MAX_WINDOWS
+from .learn.platt import sigmoids
+from .recording import HOP, RATE_HZ, Floats, Ints, Recording, Samples
 
 GRAVITY_HZ = 0.3
 

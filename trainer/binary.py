@@ -5,8 +5,8 @@ import struct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.recording import Ints
+from .errors import ViperharError
+from .recording import Ints
 
 
 class ModelError(ViperharError):

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features.window import windows
-from viperhar.trainer.recording import COUNTS_PER_G, RATE_HZ, Floats, Recording, Stretch
-from viperhar.trainer.rotation import Rotation
+from .errors import ViperharError
+from .features.window import windows
+from .recording import COUNTS_PER_G, RATE_HZ, Floats, Recording, Stretch
+from .rotation import Rotation
 
 PROTOCOL_SECONDS = {"standing": 6, "walking": 12}
 _LAGS = (-6, -3, 0, 3, 6)  # samples: about a quarter of a step either way

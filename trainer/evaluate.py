@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.model import Model, Trace
-from viperhar.trainer.recording import Floats, Ints, Recording
+from .errors import ViperharError
+from .model import Model, Trace
+from .recording import Floats, Ints, Recording
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from viperhar.trainer.errors import ViperharError
+from .errors import ViperharError
 
 
 def _cache() -> Path:

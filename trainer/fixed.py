@@ -7,7 +7,7 @@ port's 64-bit words would hide an overflow that a board suffers.
 import numba
 import numpy as np
 
-from viperhar.trainer.recording import Ints
+from .recording import Ints
 
 BIAS = 32768  # added to signed 16-bit values, which the firmware can only load unsigned
 

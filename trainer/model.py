@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.classifiers import Classifier
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features import FeatureSet
-from viperhar.trainer.quantise import Quantiser
-from viperhar.trainer.recording import Ints, Recording
-from viperhar.trainer.smooth import Smoother
+from .classifiers import Classifier
+from .errors import ViperharError
+from .features import FeatureSet
+from .quantise import Quantiser
+from .recording import Ints, Recording
+from .smooth import Smoother
 
 UNKNOWN = "unknown"
 _BATCH = 2048  # windows classified at once, which bounds the memory needed

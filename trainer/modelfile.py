@@ -6,19 +6,19 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TypeVar
 
-from viperhar.trainer.binary import ModelError, Reader, Writer, require
-from viperhar.trainer.classifiers import Classifier
-from viperhar.trainer.classifiers.compact import CompactSvm
-from viperhar.trainer.classifiers.ensemble import Ensemble
-from viperhar.trainer.classifiers.hierarchy import Hierarchy
-from viperhar.trainer.classifiers.paper import PaperSvm
-from viperhar.trainer.features import FeatureSet
-from viperhar.trainer.features.bank import Bank
-from viperhar.trainer.features.paper import PaperFeatures
-from viperhar.trainer.files import replacing
-from viperhar.trainer.model import UNKNOWN, Model
-from viperhar.trainer.quantise import Quantiser
-from viperhar.trainer.smooth import Smoother
+from .binary import ModelError, Reader, Writer, require
+from .classifiers import Classifier
+from .classifiers.compact import CompactSvm
+from .classifiers.ensemble import Ensemble
+from .classifiers.hierarchy import Hierarchy
+from .classifiers.paper import PaperSvm
+from .features import FeatureSet
+from .features.bank import Bank
+from .features.paper import PaperFeatures
+from .files import replacing
+from .model import UNKNOWN, Model
+from .quantise import Quantiser
+from .smooth import Smoother
 
 MAGIC = b"VHAR"
 VERSION = 1

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Floats, Ints
+from .binary import Reader, Writer, require
+from .fixed import fit32
+from .recording import Floats, Ints
 
 MAX_BITS = 7  # the kernel packs four features to a word, and each lane needs a bit for its sign
 _GAIN_BITS = 14

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from viperhar.trainer.errors import ViperharError
+from .errors import ViperharError
 
 RATE_HZ = 50
 HOP = 64

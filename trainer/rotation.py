@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Floats, Ints, Recording
+from .errors import ViperharError
+from .fixed import fit32
+from .recording import Floats, Ints, Recording
 
 VERSION = 1
 ONE = 1 << 14

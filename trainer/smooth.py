@@ -6,9 +6,9 @@ from typing import Self
 import numba
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.fixed import fit32, iexp2
-from viperhar.trainer.recording import Ints
+from .binary import Reader, Writer, require
+from .fixed import fit32, iexp2
+from .recording import Ints
 
 COST_PER_BIT = 16
 

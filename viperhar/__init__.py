@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from viperhar.api import (
+    # In a clone, this is ../trainer/api.py: pyproject.toml installs the top-level folders inside this package.
+    from .trainer.api import (  # pyright: ignore[reportMissingImports]
         ActivityClassifier,
         Evaluation,
         Model,
@@ -46,4 +47,4 @@ def __getattr__(name: str) -> object:
     """Imports on first use, so that a command that needs no scikit-learn does not wait for it."""
     if name not in __all__:
         raise AttributeError(f"module 'viperhar' has no attribute {name!r}")
-    return getattr(import_module("viperhar.api"), name)
+    return getattr(import_module("viperhar.trainer.api"), name)

@@ -2,6 +2,6 @@
 
 import sys
 
-from viperhar.host_tools.cli import main
+from .host_tools.cli import main  # pyright: ignore[reportMissingImports]
 
 sys.exit(main())

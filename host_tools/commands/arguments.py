@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser
 from pathlib import Path
 
-from viperhar.host_tools.deploy.transport import TOOLS
+from ..deploy.transport import TOOLS
 
 
 def add_model(parser: ArgumentParser) -> None:

@@ -2,10 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from viperhar.host_tools import battery, bench, targets, terminal
-from viperhar.host_tools.commands.arguments import add_model, add_target, positive
-from viperhar.host_tools.deploy import board as boards
-from viperhar.trainer import modelfile
+from ...trainer import modelfile
+from .. import battery, bench, targets, terminal
+from ..deploy import board as boards
+from .arguments import add_model, add_target, positive
 
 
 def add_arguments(parser: ArgumentParser) -> None:

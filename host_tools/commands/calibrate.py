@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from viperhar.host_tools import capture, terminal
-from viperhar.host_tools.commands.arguments import add_port
-from viperhar.host_tools.commands.reading import add_reading, read_data
-from viperhar.host_tools.deploy.transport import Transport
-from viperhar.trainer import calibrate
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.files import check_writable, replacing
-from viperhar.trainer.recording import HOP, Recording, Stretch
-from viperhar.trainer.rotation import Rotation
+from ...trainer import calibrate
+from ...trainer.errors import ViperharError
+from ...trainer.files import check_writable, replacing
+from ...trainer.recording import HOP, Recording, Stretch
+from ...trainer.rotation import Rotation
+from .. import capture, terminal
+from ..deploy.transport import Transport
+from .arguments import add_port
+from .reading import add_reading, read_data
 
 _STAND = capture.Step("standing", "stand up straight and still", calibrate.PROTOCOL_SECONDS["standing"])
 _WALK = capture.Step("walking", "walk, straight ahead if you can", calibrate.PROTOCOL_SECONDS["walking"])

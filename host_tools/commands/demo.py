@@ -4,15 +4,15 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from viperhar.host_tools import replay, targets, terminal
-from viperhar.host_tools.commands.arguments import add_target
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer import modelfile
-from viperhar.trainer.evaluate import evaluate
-from viperhar.trainer.files import check_writable, hapt_path
-from viperhar.trainer.learn.methods import train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.readers import sources
+from ...trainer import modelfile
+from ...trainer.evaluate import evaluate
+from ...trainer.files import check_writable, hapt_path
+from ...trainer.learn.methods import train
+from ...trainer.learn.options import Options
+from ...trainer.readers import sources
+from .. import replay, targets, terminal
+from ..terminal import percent
+from .arguments import add_target
 
 _ABOUT = {
     "hapt": "HAPT: 30 people with a phone at the waist (Reyes-Ortiz et al. 2015)",

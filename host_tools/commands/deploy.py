@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.commands.arguments import add_port
-from viperhar.host_tools.deploy import board as boards
-from viperhar.host_tools.deploy import bundle
-from viperhar.host_tools.deploy.install import install
-from viperhar.host_tools.deploy.transport import Transport
-from viperhar.trainer import modelfile
+from ...trainer import modelfile
+from .. import terminal
+from ..deploy import board as boards
+from ..deploy import bundle
+from ..deploy.install import install
+from ..deploy.transport import Transport
+from .arguments import add_port
 
 
 def add_arguments(parser: ArgumentParser) -> None:

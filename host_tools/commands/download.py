@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 
 from rich.progress import DownloadColumn, Progress
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.download import DOWNLOADS, fetch
+from .. import terminal
+from ..download import DOWNLOADS, fetch
 
 
 def add_arguments(parser: ArgumentParser) -> None:

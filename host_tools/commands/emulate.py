@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from viperhar.host_tools import targets, terminal
-from viperhar.host_tools.commands.arguments import names, positive
-from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data
-from viperhar.host_tools.simulation import boards
-from viperhar.host_tools.simulation.port import Port
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers.sources import split
+from ...trainer.errors import ViperharError
+from ...trainer.readers.sources import split
+from .. import targets, terminal
+from ..simulation import boards
+from ..simulation.port import Port
+from .arguments import names, positive
+from .reading import DATA_HELP, add_reading, read_data
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -2,15 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 
-from viperhar.host_tools import replay, terminal
-from viperhar.host_tools.commands.arguments import add_html, add_model, add_target, names
-from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data, with_windows
-from viperhar.host_tools.report import page
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer import modelfile
-from viperhar.trainer.evaluate import Evaluation, evaluate
-from viperhar.trainer.files import check_writable
-from viperhar.trainer.readers.sources import split
+from ...trainer import modelfile
+from ...trainer.evaluate import Evaluation, evaluate
+from ...trainer.files import check_writable
+from ...trainer.readers.sources import split
+from .. import replay, terminal
+from ..report import page
+from ..terminal import percent
+from .arguments import add_html, add_model, add_target, names
+from .reading import DATA_HELP, add_reading, read_data, with_windows
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,13 +5,13 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.commands.reading import add_reading, hints_of
-from viperhar.trainer import modelfile
-from viperhar.trainer.model import Model
-from viperhar.trainer.readers import sources
-from viperhar.trainer.readers.found import Found
-from viperhar.trainer.recording import RATE_HZ
+from ...trainer import modelfile
+from ...trainer.model import Model
+from ...trainer.readers import sources
+from ...trainer.readers.found import Found
+from ...trainer.recording import RATE_HZ
+from .. import terminal
+from .reading import add_reading, hints_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:

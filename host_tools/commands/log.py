@@ -3,11 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from viperhar.host_tools import journal, sheets, terminal
-from viperhar.host_tools.commands.arguments import add_port
-from viperhar.host_tools.deploy.transport import Transport
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.files import check_writable, replacing
+from ...trainer.errors import ViperharError
+from ...trainer.files import check_writable, replacing
+from .. import journal, sheets, terminal
+from ..deploy.transport import Transport
+from .arguments import add_port
 
 
 def add_arguments(parser: ArgumentParser) -> None:

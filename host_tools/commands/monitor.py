@@ -9,11 +9,11 @@ from pathlib import Path
 
 from rich.live import Live
 
-from viperhar.host_tools import protocol, sheets, terminal
-from viperhar.host_tools.commands.arguments import add_port
-from viperhar.host_tools.monitor.history import History
-from viperhar.host_tools.monitor.view import render
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
+from .. import protocol, sheets, terminal
+from ..monitor.history import History
+from ..monitor.view import render
+from .arguments import add_port
 
 _COLUMNS = ("time", "window", "activity", "raw", "confidence", "cycles", "event")
 _SILENCE_SECONDS = 10

@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from viperhar.host_tools import terminal
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers import sources
-from viperhar.trainer.readers.found import Found
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.recording import RATE_HZ, WINDOW, Recording
-from viperhar.trainer.rotation import Rotation
+from ...trainer.errors import ViperharError
+from ...trainer.readers import sources
+from ...trainer.readers.found import Found
+from ...trainer.readers.hints import Hints
+from ...trainer.recording import RATE_HZ, WINDOW, Recording
+from ...trainer.rotation import Rotation
+from .. import terminal
 
 DATA_HELP = "a file, a folder, `hapt` or `watch`"
 _TYPES = {"skip_rows": int, "rate": float, "labels": Path}

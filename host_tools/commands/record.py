@@ -5,12 +5,12 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from viperhar.host_tools import capture, ports, sheets, terminal
-from viperhar.host_tools.commands.arguments import add_port, names, positive
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.learn.dataset import check_name
-from viperhar.trainer.readers.resample import GAP_SECONDS
-from viperhar.trainer.recording import RATE_HZ, from_counts, tidy_name
+from ...trainer.errors import ViperharError
+from ...trainer.learn.dataset import check_name
+from ...trainer.readers.resample import GAP_SECONDS
+from ...trainer.recording import RATE_HZ, from_counts, tidy_name
+from .. import capture, ports, sheets, terminal
+from .arguments import add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")
 _LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # a reader would bridge a shorter one

@@ -3,11 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.reproduce import anguita, bouchut, compact, comparison, pedram
-from viperhar.host_tools.reproduce.document import Document
-from viperhar.host_tools.reproduce.study import Study
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
+from .. import terminal
+from ..reproduce import anguita, bouchut, compact, comparison, pedram
+from ..reproduce.document import Document
+from ..reproduce.study import Study
 
 PARTS = {
     "comparison": comparison.write,

@@ -4,19 +4,19 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.commands.arguments import names
-from viperhar.host_tools.commands.reading import DATA_HELP, add_reading, read_data
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer import baseline, modelfile
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.evaluate import evaluate
-from viperhar.trainer.files import check_writable
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.methods import METHODS, train
-from viperhar.trainer.learn.options import LIMITS, Options
-from viperhar.trainer.readers.sources import OWN_SHARE, split
-from viperhar.trainer.recording import tidy_name
+from ...trainer import baseline, modelfile
+from ...trainer.errors import ViperharError
+from ...trainer.evaluate import evaluate
+from ...trainer.files import check_writable
+from ...trainer.learn.dataset import Dataset
+from ...trainer.learn.methods import METHODS, train
+from ...trainer.learn.options import LIMITS, Options
+from ...trainer.readers.sources import OWN_SHARE, split
+from ...trainer.recording import tidy_name
+from .. import terminal
+from ..terminal import percent
+from .arguments import names
+from .reading import DATA_HELP, add_reading, read_data
 
 _BITS = {"weight_bits": "a weight (k)", "kernel_bits": "a kernel value (u)", "feature_bits": "a feature (v)"}
 

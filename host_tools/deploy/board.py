@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from importlib.resources import files
 from pathlib import Path
 
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
 
 # mpy-cross's names, by the number in `sys.implementation._mpy`.
 ARCHITECTURES = {2: "x64", 4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}

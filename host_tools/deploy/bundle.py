@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from viperhar.host_tools import build
-from viperhar.host_tools.deploy.board import Board
-from viperhar.trainer import modelfile
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.files import replacing
-from viperhar.trainer.model import Model
+from ...trainer import modelfile
+from ...trainer.errors import ViperharError
+from ...trainer.files import replacing
+from ...trainer.model import Model
+from .. import build
+from .board import Board
 
 SETTINGS_VERSION = 1
 # A main.py that differs from this in any way is the user's.

@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from viperhar.host_tools import build, protocol
-from viperhar.host_tools.deploy.board import ARCHITECTURES, Board
-from viperhar.host_tools.deploy.bundle import Choices, bundle
-from viperhar.host_tools.deploy.transport import Transport
-from viperhar.trainer import modelfile
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.model import Model
+from ...trainer import modelfile
+from ...trainer.errors import ViperharError
+from ...trainer.model import Model
+from .. import build, protocol
+from .board import ARCHITECTURES, Board
+from .bundle import Choices, bundle
+from .transport import Transport
 
 Survey = dict[str, Any]
 _PARCEL = "viperhar.new"

@@ -9,9 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from viperhar.host_tools import build, ports
-from viperhar.host_tools.targets.unix import write_files
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
+from .. import build, ports
+from ..targets.unix import write_files
 
 TOOLS = ("mpremote", "ampy")
 _REPLY = "viperhar:"

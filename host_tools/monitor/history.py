@@ -3,8 +3,8 @@
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from viperhar.host_tools.protocol import Message
-from viperhar.trainer.recording import HOP, RATE_HZ
+from ...trainer.recording import HOP, RATE_HZ
+from ..protocol import Message
 
 WINDOW_SECONDS = HOP / RATE_HZ
 

@@ -8,8 +8,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from viperhar.host_tools.monitor.history import WINDOW_SECONDS, History
-from viperhar.host_tools.terminal import printable
+from ..terminal import printable
+from .history import WINDOW_SECONDS, History
 
 _COLOURS = ("cyan", "green", "yellow", "magenta", "blue", "red", "bright_cyan", "bright_green", "orange3", "violet")
 

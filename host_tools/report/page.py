@@ -5,15 +5,15 @@ from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from viperhar.host_tools import bench, targets, terminal
-from viperhar.host_tools.report import timeline
-from viperhar.trainer import modelfile
-from viperhar.trainer.evaluate import Evaluation
-from viperhar.trainer.files import replacing
-from viperhar.trainer.model import Model, Trace
-from viperhar.trainer.recording import HOP, RATE_HZ, Recording
+from ...trainer import modelfile
+from ...trainer.evaluate import Evaluation
+from ...trainer.files import replacing
+from ...trainer.model import Model, Trace
+from ...trainer.recording import HOP, RATE_HZ, Recording
+from .. import bench, targets, terminal
+from . import timeline
 
 _MOST_TIMELINES = 40
 # Okabe and Ito's colours, which stay distinct to colour-blind readers. Further classes go round the colour wheel.
@@ -29,7 +29,7 @@ def write(
     score: Evaluation | None,
 ) -> None:
     environment = Environment(
-        loader=PackageLoader("viperhar.host_tools.report", "."), autoescape=True, undefined=StrictUndefined
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
     environment.filters |= {"percent": terminal.percent, "duration": lambda s: str(timedelta(seconds=round(s)))}
     windows = np.bincount(np.concatenate([trace.activity for trace in traces]), minlength=len(model.names))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.model import Model, Trace
-from viperhar.trainer.recording import COUNTS_PER_G, HOP, RATE_HZ, Ints, Recording
+from ...trainer.model import Model, Trace
+from ...trainer.recording import COUNTS_PER_G, HOP, RATE_HZ, Ints, Recording
 
 WIDTH, SIGNAL_HEIGHT = 1000, 70
 

@@ -3,16 +3,16 @@
 import numpy as np
 from scipy.special import gammaln
 
-from viperhar.host_tools import battery, bench
-from viperhar.host_tools.reproduce.document import Document
-from viperhar.host_tools.reproduce.study import Study
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer import baseline
-from viperhar.trainer.classifiers.paper import PaperSvm
-from viperhar.trainer.learn import paper
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.readers.hapt import ACTIVITIES
-from viperhar.trainer.recording import COUNTS_PER_G, Ints
+from ...trainer import baseline
+from ...trainer.classifiers.paper import PaperSvm
+from ...trainer.learn import paper
+from ...trainer.learn.options import Options
+from ...trainer.readers.hapt import ACTIVITIES
+from ...trainer.recording import COUNTS_PER_G, Ints
+from .. import battery, bench
+from ..terminal import percent
+from .document import Document
+from .study import Study
 
 BITS = range(4, 17)
 _RISK = 0.05  # the chance that the bound fails

@@ -7,15 +7,15 @@ from sklearn.multiclass import OneVsOneClassifier, OneVsRestClassifier
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC, LinearSVC
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.reproduce.document import Document
-from viperhar.host_tools.reproduce.study import Study
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer.classifiers.ensemble import tally
-from viperhar.trainer.learn import committee, ensemble
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.learn.selection import in_order, select
-from viperhar.trainer.readers.hapt import ACTIVITIES
+from ...trainer.classifiers.ensemble import tally
+from ...trainer.learn import committee, ensemble
+from ...trainer.learn.options import Options
+from ...trainer.learn.selection import in_order, select
+from ...trainer.readers.hapt import ACTIVITIES
+from .. import terminal
+from ..terminal import percent
+from .document import Document
+from .study import Study
 
 # In the order of `ACTIVITIES`: Table II's F-scores for `committee.VOTERS`; Table III's and IV's recall and precision.
 _F_SCORES = ((93.9, 98.2, 91.5), (95.5, 98.3, 91.2), (94.7, 96.6, 93.7), (94.5, 91.7, 96.2), (93.8, 92.9, 95.9))

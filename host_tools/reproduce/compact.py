@@ -3,15 +3,15 @@
 import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
-from viperhar.host_tools import terminal
-from viperhar.host_tools.reproduce.document import Document
-from viperhar.host_tools.reproduce.study import Study
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer import calibrate, modelfile
-from viperhar.trainer.learn.methods import train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.readers import sources
-from viperhar.trainer.rotation import Rotation
+from ...trainer import calibrate, modelfile
+from ...trainer.learn.methods import train
+from ...trainer.learn.options import Options
+from ...trainer.readers import sources
+from ...trainer.rotation import Rotation
+from .. import terminal
+from ..terminal import percent
+from .document import Document
+from .study import Study
 
 BUDGETS = (500, 800, 1300, 2000, 3000, 6000, 12000)
 

@@ -1,9 +1,9 @@
 """All four methods on the same windows."""
 
-from viperhar.host_tools.reproduce.document import Document
-from viperhar.host_tools.reproduce.study import Study
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer import modelfile
+from ...trainer import modelfile
+from ..terminal import percent
+from .document import Document
+from .study import Study
 
 _ROWS = {
     "compact (`waist`)": {},

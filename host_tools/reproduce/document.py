@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer.files import replacing
-from viperhar.trainer.recording import Ints
+from ...trainer.files import replacing
+from ...trainer.recording import Ints
+from ..terminal import percent
 
 
 class Document:

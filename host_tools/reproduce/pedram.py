@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from viperhar.host_tools import replay
-from viperhar.host_tools.reproduce.document import Document
-from viperhar.host_tools.reproduce.study import Study
-from viperhar.host_tools.terminal import percent
-from viperhar.trainer.classifiers.machine import Machine, least_shift
-from viperhar.trainer.classifiers.paper import PaperSvm, Platt
-from viperhar.trainer.learn import hierarchy, paper, tree
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.learn.selection import Selection, select
-from viperhar.trainer.model import Model
-from viperhar.trainer.recording import HOP, Ints, Recording
+from ...trainer.classifiers.machine import Machine, least_shift
+from ...trainer.classifiers.paper import PaperSvm, Platt
+from ...trainer.learn import hierarchy, paper, tree
+from ...trainer.learn.options import Options
+from ...trainer.learn.selection import Selection, select
+from ...trainer.model import Model
+from ...trainer.recording import HOP, Ints, Recording
+from .. import replay
+from ..terminal import percent
+from .document import Document
+from .study import Study
 
 # Table I: the distribution, and the printed depth, E(I) and overlap.
 TABLE_I = (

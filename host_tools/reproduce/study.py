@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from viperhar.host_tools import bench, targets, terminal
-from viperhar.trainer.evaluate import Evaluation, evaluate
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.methods import Training, train
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.model import Model
-from viperhar.trainer.readers import sources
-from viperhar.trainer.recording import Ints, Recording
+from ...trainer.evaluate import Evaluation, evaluate
+from ...trainer.learn.dataset import Dataset
+from ...trainer.learn.methods import Training, train
+from ...trainer.learn.options import Options
+from ...trainer.model import Model
+from ...trainer.readers import sources
+from ...trainer.recording import Ints, Recording
+from .. import bench, targets, terminal
 
 
 class Study:

@@ -11,13 +11,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from viperhar.host_tools.replay import motion_bytes
-from viperhar.host_tools.simulation.chip import Motion
-from viperhar.host_tools.simulation.mpu import Mpu6050
-from viperhar.host_tools.targets import unix
-from viperhar.host_tools.targets.pico import Pico
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.recording import RATE_HZ, Samples
+from ...trainer.errors import ViperharError
+from ...trainer.recording import RATE_HZ, Samples
+from ..replay import motion_bytes
+from ..targets import unix
+from ..targets.pico import Pico
+from .chip import Motion
+from .mpu import Mpu6050
 
 _INTERRUPT = b"\x03"
 _PORTABLE = ("__init__", "chip", "mpu", "unix_hardware", "unix_board")

@@ -4,8 +4,8 @@ import os
 from contextlib import suppress
 from typing import Self
 
-from viperhar.host_tools.simulation.boards import Board
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
+from .boards import Board
 
 
 class Port:

@@ -7,8 +7,8 @@ from rp2040py.device.base_device import BaseDevice
 from rp2040py.execute_batch import execute_batch
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.files import uf2_path
+from ...trainer.errors import ViperharError
+from ...trainer.files import uf2_path
 
 _SLICE_NANOS = 20e6
 _BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one

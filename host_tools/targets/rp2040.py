@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 from littlefs import LittleFS, LittleFSError
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
-from viperhar.host_tools import build, targets
-from viperhar.host_tools.targets.pico import Pico, why_unavailable
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
+from .. import build, targets
+from .pico import Pico, why_unavailable
 
 __all__ = ["run", "why_unavailable"]
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from viperhar.host_tools import build, targets
-from viperhar.trainer.errors import ViperharError
+from ...trainer.errors import ViperharError
+from .. import build, targets
 
 COMMAND = (sys.executable, "-c", "import sys, micropython_unix; sys.exit(micropython_unix.main())")
 

@@ -7,9 +7,9 @@ from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Ints
+from ..binary import Reader, Writer
+from ..fixed import fit32
+from ..recording import Ints
 
 
 class Verdict(NamedTuple):

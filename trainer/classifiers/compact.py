@@ -5,11 +5,11 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.classifiers import Verdict, costs
-from viperhar.trainer.classifiers.kernel import LANES, Kernel
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Ints
+from ..binary import Reader, Writer, require
+from ..fixed import fit32
+from ..recording import Ints
+from . import Verdict, costs
+from .kernel import LANES, Kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.classifiers import Verdict, costs
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Floats, Ints
+from ..binary import Reader, Writer, require
+from ..fixed import fit32
+from ..recording import Floats, Ints
+from . import Verdict, costs
 
 MAX_CLASSES = 16  # a layer has at most 255 rows
 LEAF = 255

@@ -5,11 +5,11 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.classifiers import Verdict
-from viperhar.trainer.classifiers.kernel import Kernel
-from viperhar.trainer.classifiers.machine import Machine
-from viperhar.trainer.recording import Ints
+from ..binary import Reader, Writer, require
+from ..recording import Ints
+from . import Verdict
+from .kernel import Kernel
+from .machine import Machine
 
 
 class Node(NamedTuple):

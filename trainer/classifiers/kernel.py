@@ -7,9 +7,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Ints
+from ..binary import Reader, Writer, require
+from ..fixed import fit32
+from ..recording import Ints
 
 GAMMA_ONE = 65536
 MAX_BITS = 15

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.classifiers.kernel import Kernel
-from viperhar.trainer.fixed import fit32
-from viperhar.trainer.recording import Ints
+from ..binary import Reader, Writer, require
+from ..fixed import fit32
+from ..recording import Ints
+from .kernel import Kernel
 
 _MAX_SUM = (1 << 30) - 1  # for each sign; MicroPython would allocate a larger integer
 _MAX_SHIFT = 16

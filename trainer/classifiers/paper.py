@@ -5,12 +5,12 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.classifiers import Verdict
-from viperhar.trainer.classifiers.kernel import Kernel
-from viperhar.trainer.classifiers.machine import Machine
-from viperhar.trainer.fixed import ilog2
-from viperhar.trainer.recording import Ints
+from ..binary import Reader, Writer, require
+from ..fixed import ilog2
+from ..recording import Ints
+from . import Verdict
+from .kernel import Kernel
+from .machine import Machine
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ To add one, write a module here and its twin in firmware/features, and add a row
 
 from typing import Protocol, Self
 
-from viperhar.trainer.binary import Reader, Writer
-from viperhar.trainer.recording import Ints, Samples
+from ..binary import Reader, Writer
+from ..recording import Ints, Samples
 
 
 class FeatureSet(Protocol):

@@ -11,10 +11,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.features.window import Signal, batches, dot, normalise, windows
-from viperhar.trainer.fixed import BIAS, fit32, ilog2
-from viperhar.trainer.recording import Ints, Samples
+from ..binary import Reader, Writer, require
+from ..fixed import BIAS, fit32, ilog2
+from ..recording import Ints, Samples
+from .window import Signal, batches, dot, normalise, windows
 
 SIGNALS = ("ax", "ay", "az", "|a|", "gx", "gy", "gz")
 _OWN_LAGS = (1, 2, 3, 4, 5, 7, 9, 11, 14, 17, 22, 27)  # in steps of 40 ms

@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 
-from viperhar.trainer.fixed import BIAS, fit32, isqrt, word
-from viperhar.trainer.recording import HOP, Ints, Samples
+from ..fixed import BIAS, fit32, isqrt, word
+from ..recording import HOP, Ints, Samples
 
 
 @numba.njit(cache=True)

@@ -4,11 +4,11 @@ from typing import Self
 
 import numpy as np
 
-from viperhar.trainer.binary import Reader, Writer, require
-from viperhar.trainer.features.filters import areas, denoise, gravity, magnitude
-from viperhar.trainer.features.spectrum import entropy, fft, power
-from viperhar.trainer.features.window import Signal, batches, correlation, windows
-from viperhar.trainer.recording import HOP, WINDOW, Ints, Samples
+from ..binary import Reader, Writer, require
+from ..recording import HOP, WINDOW, Ints, Samples
+from .filters import areas, denoise, gravity, magnitude
+from .spectrum import entropy, fft, power
+from .window import Signal, batches, correlation, windows
 
 
 class PaperFeatures:

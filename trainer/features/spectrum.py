@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from viperhar.trainer.fixed import bit_length, fit32, ilog2
-from viperhar.trainer.recording import WINDOW, Ints
+from ..fixed import bit_length, fit32, ilog2
+from ..recording import WINDOW, Ints
 
 _SINES = np.rint(4096 * np.sin(2 * np.pi * np.arange(96) / WINDOW)).astype(np.int64)
 _BIT_REVERSED = [int(f"{i:07b}"[::-1], 2) for i in range(WINDOW)]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from viperhar.trainer.fixed import BIAS, bit_length, fit32, isqrt
-from viperhar.trainer.recording import HOP, WINDOW, Ints, window_count
+from ..fixed import BIAS, bit_length, fit32, isqrt
+from ..recording import HOP, WINDOW, Ints, window_count
 
 _BATCH = 1024
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.recording import HOP, WINDOW, Floats, Ints
+from ..recording import HOP, WINDOW, Floats, Ints
+from .dataset import Dataset
 
 TURN_DEGREES = 12  # the standard deviation about each axis
 GAIN = 0.25  # the most either way

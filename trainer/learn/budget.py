@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from viperhar.trainer.classifiers.kernel import LANES
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features.bank import Pick
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.modelfile import MAX_FEATURES
+from ..classifiers.kernel import LANES
+from ..errors import ViperharError
+from ..features.bank import Pick
+from ..modelfile import MAX_FEATURES
+from .options import Options
 
 TABLE_STEPS = 32
 # The defaults, for up to six classes. More classes get more.

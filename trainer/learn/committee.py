@@ -11,8 +11,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 from sklearn.svm import LinearSVC
 
-from viperhar.trainer.learn.selection import Selection
-from viperhar.trainer.recording import Floats, Ints
+from ..recording import Floats, Ints
+from .selection import Selection
 
 VOTERS = ("SVM", "LDA", "Random forest")
 FULL_TREES = 300

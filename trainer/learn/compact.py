@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.classifiers import Verdict, costs
-from viperhar.trainer.classifiers.compact import CompactSvm
-from viperhar.trainer.classifiers.kernel import GAMMA_ONE, Kernel
-from viperhar.trainer.features.bank import Bank
-from viperhar.trainer.fixed import BIAS, iexp2
-from viperhar.trainer.learn.budget import TABLE_STEPS, Budget
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.descent import BATCH, Descent, Parameters
-from viperhar.trainer.learn.examples import Examples, Pool
-from viperhar.trainer.learn.options import Learnt, Options
-from viperhar.trainer.quantise import MAX_BITS, Quantiser
-from viperhar.trainer.recording import Floats, Ints
+from ..classifiers import Verdict, costs
+from ..classifiers.compact import CompactSvm
+from ..classifiers.kernel import GAMMA_ONE, Kernel
+from ..features.bank import Bank
+from ..fixed import BIAS, iexp2
+from ..quantise import MAX_BITS, Quantiser
+from ..recording import Floats, Ints
+from .budget import TABLE_STEPS, Budget
+from .dataset import Dataset
+from .descent import BATCH, Descent, Parameters
+from .examples import Examples, Pool
+from .options import Learnt, Options
 
 _WIDTH = 2.2  # halvings of the kernel between windows a standard deviation apart in every feature
 _RATE = 0.02

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from viperhar.trainer.recording import Floats, Ints
+from ..recording import Floats, Ints
 
 
 def greedy_cover(near: NDArray[np.bool_]) -> Ints:

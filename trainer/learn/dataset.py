@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features import FeatureSet
-from viperhar.trainer.model import UNKNOWN
-from viperhar.trainer.modelfile import MAX_CLASSES, MAX_NAME_BYTES
-from viperhar.trainer.recording import HOP, RATE_HZ, Ints, Recording
+from ..errors import ViperharError
+from ..features import FeatureSet
+from ..model import UNKNOWN
+from ..modelfile import MAX_CLASSES, MAX_NAME_BYTES
+from ..recording import HOP, RATE_HZ, Ints, Recording
 
 MIN_WINDOWS = 8  # of each class, so that every fold has some to learn from
 

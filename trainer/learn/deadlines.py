@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from viperhar.trainer.classifiers.hierarchy import Hierarchy, classes_below
-from viperhar.trainer.classifiers.kernel import LANES
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features.bank import Bank
-from viperhar.trainer.learn import budget, tree
-from viperhar.trainer.recording import Floats
+from ..classifiers.hierarchy import Hierarchy, classes_below
+from ..classifiers.kernel import LANES
+from ..errors import ViperharError
+from ..features.bank import Bank
+from ..recording import Floats
+from . import budget, tree
 
 CYCLES_PER_MS = 125_000
 # Cycles on the emulated RP2040, fitted to the firmware's own timings and rounded up. A test checks them against those.

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from viperhar.trainer.recording import Ints
+from ..recording import Ints
 
 Singles = NDArray[np.float32]
 BATCH = 64

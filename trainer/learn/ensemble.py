@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from viperhar.trainer import modelfile
-from viperhar.trainer.classifiers import Verdict, costs
-from viperhar.trainer.classifiers.ensemble import LEAF, LOGIT_ONE, MAX_CLASSES, Ensemble, Forests, Layer
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.learn import committee
-from viperhar.trainer.learn.compact import calibrated_unit
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.options import Learnt, Options
-from viperhar.trainer.learn.selection import Selection, in_order, select
-from viperhar.trainer.model import Model
-from viperhar.trainer.recording import Ints
-from viperhar.trainer.smooth import Smoother
+from .. import modelfile
+from ..classifiers import Verdict, costs
+from ..classifiers.ensemble import LEAF, LOGIT_ONE, MAX_CLASSES, Ensemble, Forests, Layer
+from ..errors import ViperharError
+from ..model import Model
+from ..recording import Ints
+from ..smooth import Smoother
+from . import committee
+from .compact import calibrated_unit
+from .dataset import Dataset
+from .options import Learnt, Options
+from .selection import Selection, in_order, select
 
 FEATURES = 96
 POINTS = 12000

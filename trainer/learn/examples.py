@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from viperhar.trainer.features.bank import Bank
-from viperhar.trainer.learn import augment
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.descent import Singles
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.recording import Ints
+from ..features.bank import Bank
+from ..recording import Ints
+from . import augment
+from .dataset import Dataset
+from .descent import Singles
+from .options import Options
 
 _MAX_WINDOWS = 16000
 _VARIATIONS = 4

@@ -6,21 +6,21 @@ from functools import cache
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from viperhar.trainer import modelfile
-from viperhar.trainer.classifiers import Verdict
-from viperhar.trainer.classifiers.hierarchy import Hierarchy, Node, classes_below
-from viperhar.trainer.classifiers.kernel import GAMMA_ONE, Kernel, distances
-from viperhar.trainer.classifiers.machine import Machine, least_shift
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.learn import cover, deadlines, tree
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.options import Learnt, Options
-from viperhar.trainer.learn.paper import laplace_gram
-from viperhar.trainer.learn.selection import Selection, in_order, select
-from viperhar.trainer.learn.solver import solve
-from viperhar.trainer.model import Model
-from viperhar.trainer.recording import Floats, Ints
-from viperhar.trainer.smooth import Smoother
+from .. import modelfile
+from ..classifiers import Verdict
+from ..classifiers.hierarchy import Hierarchy, Node, classes_below
+from ..classifiers.kernel import GAMMA_ONE, Kernel, distances
+from ..classifiers.machine import Machine, least_shift
+from ..errors import ViperharError
+from ..model import Model
+from ..recording import Floats, Ints
+from ..smooth import Smoother
+from . import cover, deadlines, tree
+from .dataset import Dataset
+from .options import Learnt, Options
+from .paper import laplace_gram
+from .selection import Selection, in_order, select
+from .solver import solve
 
 # Radii, as Euclidean distances scaled so that 1 is about one halving of the kernel.
 EPSILONS = (0, 0.4, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0, 2.5, 3.5)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.evaluate import subject_accuracies
-from viperhar.trainer.learn import compact, ensemble, hierarchy, paper, smoothing
-from viperhar.trainer.learn.dataset import Dataset
-from viperhar.trainer.learn.options import Learnt, Options
-from viperhar.trainer.model import Model
-from viperhar.trainer.modelfile import MAX_BYTES
-from viperhar.trainer.recording import Recording
+from ..errors import ViperharError
+from ..evaluate import subject_accuracies
+from ..model import Model
+from ..modelfile import MAX_BYTES
+from ..recording import Recording
+from . import compact, ensemble, hierarchy, paper, smoothing
+from .dataset import Dataset
+from .options import Learnt, Options
 
 METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {
     "compact": compact.train,

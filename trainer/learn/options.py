@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 
-from viperhar.trainer.classifiers import Classifier, Verdict
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features import FeatureSet
-from viperhar.trainer.quantise import Quantiser
+from ..classifiers import Classifier, Verdict
+from ..errors import ViperharError
+from ..features import FeatureSet
+from ..quantise import Quantiser
 
 _Result = TypeVar("_Result")
 Progress = Callable[[Iterable[Any], str, int], Iterable[Any]]  # (steps, description, total) -> steps

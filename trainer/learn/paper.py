@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer import modelfile
-from viperhar.trainer.classifiers.kernel import GAMMA_ONE, Kernel, distances
-from viperhar.trainer.classifiers.machine import Machine, least_shift
-from viperhar.trainer.classifiers.paper import PaperSvm
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.features.paper import PaperFeatures
-from viperhar.trainer.learn import platt
-from viperhar.trainer.learn.dataset import Dataset, Fold
-from viperhar.trainer.learn.options import Learnt, Options
-from viperhar.trainer.learn.solver import Gram, solve
-from viperhar.trainer.model import Model
-from viperhar.trainer.quantise import Quantiser
-from viperhar.trainer.recording import Floats, Ints
-from viperhar.trainer.smooth import Smoother
+from .. import modelfile
+from ..classifiers.kernel import GAMMA_ONE, Kernel, distances
+from ..classifiers.machine import Machine, least_shift
+from ..classifiers.paper import PaperSvm
+from ..errors import ViperharError
+from ..features.paper import PaperFeatures
+from ..model import Model
+from ..quantise import Quantiser
+from ..recording import Floats, Ints
+from ..smooth import Smoother
+from . import platt
+from .dataset import Dataset, Fold
+from .options import Learnt, Options
+from .solver import Gram, solve
 
 GAMMAS = (0.125, 0.25, 0.5, 1.0)  # for features scaled from 0 to 1
 COSTS = (0.5, 2.0, 8.0, 32.0)  # C, rising so that each solution starts the next

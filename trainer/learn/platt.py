@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
-from viperhar.trainer.classifiers.paper import Platt
-from viperhar.trainer.recording import Floats, Ints
+from ..classifiers.paper import Platt
+from ..recording import Floats, Ints
 
 
 def sigmoids(margins: Floats, labels: Ints) -> tuple[Floats, Floats]:

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viperhar.trainer.classifiers import Classifier, Verdict
-from viperhar.trainer.classifiers.kernel import LANES
-from viperhar.trainer.features.bank import Bank
-from viperhar.trainer.learn import compact
-from viperhar.trainer.learn.budget import Budget
-from viperhar.trainer.learn.dataset import Dataset, Fold
-from viperhar.trainer.learn.examples import Examples, Pool
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.quantise import MAX_BITS, Quantiser
-from viperhar.trainer.recording import Ints
+from ..classifiers import Classifier, Verdict
+from ..classifiers.kernel import LANES
+from ..features.bank import Bank
+from ..quantise import MAX_BITS, Quantiser
+from ..recording import Ints
+from . import compact
+from .budget import Budget
+from .dataset import Dataset, Fold
+from .examples import Examples, Pool
+from .options import Options
 
 
 @dataclass(frozen=True, eq=False)

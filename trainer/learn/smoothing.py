@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from viperhar.trainer.classifiers import Verdict
-from viperhar.trainer.evaluate import added_delays
-from viperhar.trainer.recording import Ints
-from viperhar.trainer.smooth import COST_PER_BIT, Smoother
+from ..classifiers import Verdict
+from ..evaluate import added_delays
+from ..recording import Ints
+from ..smooth import COST_PER_BIT, Smoother
 
 _KEEPS = (128, 192, 224, 256)
 _CAP_BITS = (2, 3, 4, 6, 8, 11, 14, 18, 24)

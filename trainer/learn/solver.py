@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from viperhar.trainer.recording import Floats
+from ..recording import Floats
 
 Gram = NDArray[np.float32]
 _NOWHERE = -1

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers.hints import RATES_HZ
-from viperhar.trainer.readers.layout import Layout
-from viperhar.trainer.recording import Floats
+from ..errors import ViperharError
+from ..recording import Floats
+from .hints import RATES_HZ
+from .layout import Layout
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _WORDS = {

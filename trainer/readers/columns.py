@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers.entries import Entry, NotARecordingError
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.readers.layout import Layout, is_number
+from ..errors import ViperharError
+from .entries import Entry, NotARecordingError
+from .hints import Hints
+from .layout import Layout, is_number
 
 ACCELERATION, LINEAR, GRAVITY, GYROSCOPE, OTHER = "acceleration", "linear acceleration", "gravity", "gyroscope", "other"
 # What the words of a column's name say it measures. The first match holds.

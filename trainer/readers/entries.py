@@ -13,7 +13,7 @@ from typing import IO
 
 import pandas as pd
 
-from viperhar.trainer.errors import ViperharError
+from ..errors import ViperharError
 
 MAX_BYTES = 8 << 30
 MAX_FILES = 10_000

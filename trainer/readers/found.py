@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.recording import COUNTS_PER_G, RATE_HZ, Recording
+from ..errors import ViperharError
+from ..recording import COUNTS_PER_G, RATE_HZ, Recording
 
 
 @dataclass

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.recording import Floats, Recording, Stretch, to_counts
+from ..errors import ViperharError
+from ..recording import Floats, Recording, Stretch, to_counts
 
 TEST_SUBJECTS = ("2", "4", "9", "10", "12", "13", "18", "20", "24")
 # Activities 7 to 12 are the transitions between these. They are streamed, but neither learnt nor scored.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from viperhar.trainer.errors import ViperharError
+from ..errors import ViperharError
 
 RATES_HZ = (2, 10_000)
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers import entries, layout
-from viperhar.trainer.readers.clock import Clock
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.readers.table import explained
-from viperhar.trainer.recording import tidy_name
+from ..errors import ViperharError
+from ..recording import tidy_name
+from . import entries, layout
+from .clock import Clock
+from .hints import Hints
+from .table import explained
 
 _PERSON = re.compile(r"(s|p|sub|subj|subject|user|person|participant|id)[-_ ]?\d+")
 _TAKE = re.compile(r"(take|trial|run|rep|session|rec|recording|part|data|train|test|training|testing|raw)?[-_ ]?\d*")

@@ -13,10 +13,10 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers.entries import Entry, NotARecordingError
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.recording import Floats
+from ..errors import ViperharError
+from ..recording import Floats
+from .entries import Entry, NotARecordingError
+from .hints import Hints
 
 CHUNK_ROWS = 200_000
 _HEAD_BYTES = 256 << 10

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from viperhar.trainer.recording import COUNTS_PER_G, Floats
+from ..recording import COUNTS_PER_G, Floats
 
 _SLOW_HZ = 30
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 from scipy.signal import resample_poly
 
-from viperhar.trainer.recording import RATE_HZ, Floats, Ints, Samples
+from ..recording import RATE_HZ, Floats, Ints, Samples
 
 GAP_SECONDS = 0.25  # anything shorter is bridged
 _EXACT = 1e-3  # of a sample: a time this near the 50 Hz grid is on it

@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.files import hapt_path
-from viperhar.trainer.readers import entries, hapt, labels, takes, watch
-from viperhar.trainer.readers.found import Found
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.readers.table import Table
-from viperhar.trainer.recording import Recording, tidy_name
+from ..errors import ViperharError
+from ..files import hapt_path
+from ..recording import Recording, tidy_name
+from . import entries, hapt, labels, takes, watch
+from .found import Found
+from .hints import Hints
+from .table import Table
 
 OWN_SHARE = 0.3
 

@@ -12,17 +12,17 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers import columns as roles
-from viperhar.trainer.readers import layout, units
-from viperhar.trainer.readers.clock import Clock, NoClockError, typical_step
-from viperhar.trainer.readers.columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
-from viperhar.trainer.readers.entries import Entry, NotARecordingError
-from viperhar.trainer.readers.found import Found
-from viperhar.trainer.readers.hints import RATES_HZ, Hints
-from viperhar.trainer.readers.quality import Quality
-from viperhar.trainer.readers.resample import Resampler, Run
-from viperhar.trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Floats, Ints, tidy_name
+from ..errors import ViperharError
+from ..recording import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Floats, Ints, tidy_name
+from . import columns as roles
+from . import layout, units
+from .clock import Clock, NoClockError, typical_step
+from .columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
+from .entries import Entry, NotARecordingError
+from .found import Found
+from .hints import RATES_HZ, Hints
+from .quality import Quality
+from .resample import Resampler, Run
 
 MAX_DAYS = 31
 _MAX_NAMES = 10_000

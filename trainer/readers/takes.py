@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.readers.columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
-from viperhar.trainer.readers.found import Found
-from viperhar.trainer.readers.labels import Names, Span
-from viperhar.trainer.readers.resample import Run
-from viperhar.trainer.readers.table import Table
-from viperhar.trainer.recording import RATE_HZ, Recording, Samples, Stretch
+from ..errors import ViperharError
+from ..recording import RATE_HZ, Recording, Samples, Stretch
+from .columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
+from .found import Found
+from .labels import Names, Span
+from .resample import Run
+from .table import Table
 
 # The words by which the files of one take differ, with MetaWear's rate.
 _SENSOR_WORDS = re.compile(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viperhar.trainer.errors import ViperharError
-from viperhar.trainer.recording import Floats
+from ..errors import ViperharError
+from ..recording import Floats
 
 _PER_G = {"g": 1.0, "m/s2": 9.80665, "mg": 1000.0}
 _PER_DPS = {"dps": 1.0, "rad/s": math.pi / 180, "mdps": 1000.0}

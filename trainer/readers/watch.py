@@ -4,7 +4,7 @@ from importlib.metadata import distribution
 
 import numpy as np
 
-from viperhar.trainer.recording import Recording, Stretch, to_counts
+from ..recording import Recording, Stretch, to_counts
 
 TEST_SUBJECTS = ("8", "9", "10")  # no split is published; these are simply the last three
 _ACTIVITIES = {

@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from viperhar.trainer import evaluate as scoring
-from viperhar.trainer.errors import ViperharError as ViperharError
-from viperhar.trainer.estimator import ActivityClassifier as ActivityClassifier
-from viperhar.trainer.evaluate import Evaluation
-from viperhar.trainer.features.window import windows as cut
-from viperhar.trainer.learn import methods
-from viperhar.trainer.learn.options import Options
-from viperhar.trainer.model import Model
-from viperhar.trainer.modelfile import load as load
-from viperhar.trainer.modelfile import save as save
-from viperhar.trainer.readers import sources
-from viperhar.trainer.readers.hints import Hints
-from viperhar.trainer.recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
+from . import evaluate as scoring
+from .errors import ViperharError as ViperharError
+from .estimator import ActivityClassifier as ActivityClassifier
+from .evaluate import Evaluation
+from .features.window import windows as cut
+from .learn import methods
+from .learn.options import Options
+from .model import Model
+from .modelfile import load as load
+from .modelfile import save as save
+from .readers import sources
+from .readers.hints import Hints
+from .recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
 
 
 class Prediction(NamedTuple):
