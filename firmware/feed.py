@@ -1,7 +1,8 @@
 """The recogniser for a program of your own, fed a sample at a time."""
 
-from . import recogniser, settings
-from .rotation import rotate
+from . import settings
+from .recognise import recogniser
+from .recognise.rotation import rotate
 
 
 class Recogniser:

@@ -13,6 +13,6 @@ def main() -> None:
         return
     for pin in chosen["hold"]:
         Pin(pin, Pin.OUT, value=1)
-    from .wear import Wearable
+    from .worn.wear import Wearable
 
     Wearable(chosen).run()

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ..trainer.errors import ViperharError
-from .terminal import printable
+from .output.terminal import printable
 
 # Each is a module in `commands` with `add_arguments(parser)` and `run(args)`, imported only when chosen.
 COMMANDS = {

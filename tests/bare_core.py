@@ -15,7 +15,7 @@ from array import array
 
 from rp2040py.rp2040 import RP2040
 
-from host_tools import build
+from host_tools.targets import build
 
 RAM, TRAPS, STACK = 0x20000000, 0x2003F000, 0x2003E000
 RETURN = 63  # a trap beyond the runtime's table
@@ -105,7 +105,7 @@ class Core:
             source = build.sources()[name].read_text()
             exec(compile(source, name, "exec", __future__.annotations.compiler_flag), vars(module))
             assert not functions
-            if name == "fixed":
+            if name == "recognise/fixed":
                 module.PAD = 0
         return self.modules[name]
 

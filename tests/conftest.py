@@ -5,10 +5,10 @@ import pytest
 from support import person
 
 from host_tools.cli import main
-from trainer import modelfile
 from trainer.learn.methods import METHODS, train
 from trainer.learn.options import Options
 from trainer.readers import sources
+from trainer.recognise import modelfile
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from host_tools import replay, targets
+from host_tools import targets
 from host_tools.simulation import boards
-from host_tools.targets import unix
+from host_tools.targets import replay, unix
 from trainer.files import hapt_path
 from trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
 

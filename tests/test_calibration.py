@@ -7,11 +7,12 @@ from scipy.spatial.transform import Rotation as Turn
 from support import SAMPLES, TARGETS, hard_inputs, needs_hapt, person, write_csv
 
 from host_tools import targets
-from trainer import calibrate, modelfile
+from trainer import calibrate
 from trainer.errors import ViperharError
 from trainer.evaluate import evaluate
+from trainer.recognise import modelfile
+from trainer.recognise.rotation import Rotation
 from trainer.recording import Recording
-from trainer.rotation import Rotation
 
 ERROR_DEGREES = 3
 TURNS = [Rotation.of(turn.as_matrix()) for turn in Turn.random(5, rng=0)]
@@ -65,7 +66,7 @@ def test_the_firmware_turns_samples_as_the_host_does(on):
     hop = Recording("hop", np.vstack([recording.samples[:8] for recording in hard_inputs()[2:10]]))
     script = f"""
 from array import array
-from viperhar.rotation import rotate
+from viperhar.recognise.rotation import rotate
 hop = array("h", {hop.samples.ravel().tolist()})
 rotate(hop, array("h", {TURNS[0].matrix.ravel().tolist()}))
 print(list(hop))

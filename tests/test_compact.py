@@ -7,16 +7,16 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
 
-from trainer import modelfile
 from trainer.errors import ViperharError
 from trainer.evaluate import evaluate
-from trainer.features.bank import Bank, Kind, Pick
-from trainer.features.window import windows
-from trainer.fixed import BIAS
 from trainer.learn import descent
 from trainer.learn.methods import train
 from trainer.learn.options import Options
 from trainer.readers import watch
+from trainer.recognise import modelfile
+from trainer.recognise.features.bank import Bank, Kind, Pick
+from trainer.recognise.features.window import windows
+from trainer.recognise.fixed import BIAS
 from trainer.recording import Recording, to_counts
 
 BANK_ERROR = 12  # in a feature's own units: 1/1024 of a correlation, 1/256 of an octave, or a count

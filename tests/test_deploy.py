@@ -8,6 +8,7 @@ import sys
 import zlib
 from dataclasses import replace
 from hashlib import sha256
+from itertools import groupby
 from types import SimpleNamespace
 
 import pytest
@@ -15,12 +16,12 @@ import serial
 from serial_rig import emulating, unix_board
 from support import SAMPLES, needs_unix, person, write_csv
 
-from host_tools import build, ports
 from host_tools.deploy import board as boards
 from host_tools.deploy import bundle, install
-from host_tools.targets import unix
-from trainer import modelfile
+from host_tools.targets import build, unix
+from host_tools.wire import ports
 from trainer.errors import ViperharError
+from trainer.recognise import modelfile
 
 PICO = boards.load("pico")
 SURVEY = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}
@@ -45,11 +46,11 @@ def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tm
     own = {"main.py": b"print('mine')", "boot.py": b"# mine", "main_backup1.py": b"# older", "data.txt": b"1"}
     flash = tmp_path / "flash"
     unix.write_files(flash, own | bundle.bundle(modelfile.load(model_path), PICO, bundle.Choices(), "x64") | own)
-    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/loop.mpy": b"damaged"})
+    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/worn/loop.mpy": b"damaged"})
     with unix_board(tmp_path, person(9).samples) as port:
         deploy = ("deploy", model_path, "--board", "pico", "--port", port)
         first = cli.json(*deploy, "--keep-main")
-        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/loop.mpy"], own["main.py"])
+        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/worn/loop.mpy"], own["main.py"])
         second = cli.json(*deploy, "--sda", 8, "--scl", 9)
         assert (second["copied"], second["backup"]) == (["viperhar/settings.json", "main.py"], "main_backup2.py")
     own["main_backup2.py"] = own.pop("main.py")
@@ -66,7 +67,7 @@ class Failing:
     def __getattr__(self, name):
         if name == "chdir":
             return lambda path: None
-        if name in ("rename", "remove", "mkdir"):
+        if name in ("rename", "remove", "mkdir", "rmdir"):
             Failing.left -= 1
             if Failing.left < 0:
                 raise Cut
@@ -81,7 +82,7 @@ except Cut:
 
 @needs_unix
 def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, tmp_path):
-    old = bundle.bundle(trained("compact"), PICO, bundle.Choices(), "x64") | {"viperhar/loop.mpy": b"older"}
+    old = bundle.bundle(trained("compact"), PICO, bundle.Choices(), "x64") | {"viperhar/worn/loop.mpy": b"older"}
     new_model = replace(trained("compact"), classes=("a", "b", "c", "d"))
     new = bundle.bundle(new_model, PICO, bundle.Choices(), "x64")
     changed = {path: content for path, content in new.items() if old[path] != content}
@@ -92,14 +93,14 @@ def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, t
         flash = tmp_path / "flash"
         shutil.rmtree(flash, ignore_errors=True)
         unix.write_files(flash, old | {"viperhar.new": parcel_on_board})
-        script = build.sources()["install"].read_text() + f"\nos.chdir({str(flash)!r})"
+        script = build.sources()["deploy/install"].read_text() + f"\nos.chdir({str(flash)!r})"
         list(unix.run(script + CUT_OFF % (steps, (sha256(parcel).hexdigest(), contents, [], None)), {}))
         if (flash / "viperhar" / "updating").exists():
             return "held"
         return {str(old): "old", str(new): "new"}[str({path: (flash / path).read_bytes() for path in old})]
 
     assert state_after(99, parcel[:-5]) == "old"
-    assert [state_after(steps, parcel) for steps in range(6)] == ["old", "held", "held", "held", "new", "new"]
+    assert [state for state, _ in groupby(state_after(steps, parcel) for steps in range(9))] == ["old", "held", "new"]
 
     state_after(2, parcel)
     (line,) = unix.run(f"import os\nos.chdir('{tmp_path}/flash')\nexec(open('main.py').read())", {})
@@ -133,9 +134,9 @@ def test_a_folder_copied_by_hand_with_plain_mpremote(cli, model_path, tmp_path):
 @pytest.mark.parametrize("name", boards.names())
 def test_every_board_builds_a_folder_to_copy_by_hand(cli, model_path, tmp_path, name):
     files = cli.json("deploy", model_path, "--board", name, "--out", tmp_path / "out")["files"]
-    assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/journal.mpy"} <= set(files)
+    assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/worn/journal.mpy"} <= set(files)
     assert not any("bench" in path or "replay" in path for path in files)
-    arch = (tmp_path / "out" / "viperhar" / "fixed.mpy").read_bytes()[2] >> 2 & 15
+    arch = (tmp_path / "out" / "viperhar" / "recognise" / "fixed.mpy").read_bytes()[2] >> 2 & 15
     assert boards.ARCHITECTURES[arch] == boards.load(name).arch
 
 

@@ -7,8 +7,8 @@ import pytest
 from scipy.signal import resample_poly
 from support import needs_hapt, needs_unix, on_rig
 
-from trainer import modelfile
 from trainer.evaluate import evaluate
+from trainer.recognise import modelfile
 from trainer.recording import to_counts
 
 pytestmark = needs_unix

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from support import MOTIONS, assert_identical, hard_inputs, needs_unix, person
 
-from trainer.classifiers.ensemble import Layer, tally
 from trainer.errors import ViperharError
 from trainer.evaluate import evaluate
 from trainer.learn import committee, ensemble
@@ -12,6 +11,7 @@ from trainer.learn.dataset import Dataset
 from trainer.learn.methods import train
 from trainer.learn.options import Options
 from trainer.learn.selection import select
+from trainer.recognise.classifiers.ensemble import Layer, tally
 
 VOTE_ERROR = 3  # of 255, on average
 

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from support import TARGETS, assert_identical, hard_inputs, needs_unix, person
 
-from host_tools import bench, build, replay, targets
-from trainer import fixed, modelfile
+from host_tools import targets
+from host_tools.cost import bench
+from host_tools.targets import build, replay
+from trainer.recognise import fixed, modelfile
 from trainer.recording import Recording
 
 
@@ -33,7 +35,7 @@ def test_no_float_outside_the_float_twins():
 def test_fixed_point_functions_are_identical(on):
     values = sorted({max(2**bit + step, 0) for bit in range(30) for step in (-2, -1, 0, 1, 3**bit % 2**bit)})
     names = ["isqrt", "bit_length", "ilog2"]
-    script = f"from viperhar import fixed\nfor n in {names}: print([getattr(fixed, n)(v) for v in {values}])"
+    script = f"from viperhar.recognise import fixed\nfor n in {names}: print([getattr(fixed, n)(v) for v in {values}])"
     for name, line in zip(names, targets.run(on, script, {}), strict=True):
         assert json.loads(line) == getattr(fixed, name)(np.array(values)).tolist(), name
 
@@ -60,9 +62,9 @@ def test_lines_are_json_whatever_the_names_and_numbers(model):
     model = replace(model, classes=('say "hi"', "back\\slash", "Treppe hoch ü", "歩く"))
     script = """
 import micropython
-from viperhar.link import Link
-from viperhar.recogniser import Recogniser
-from viperhar.report import Report, hello
+from viperhar.wire.link import Link
+from viperhar.recognise.recogniser import Recogniser
+from viperhar.wire.report import Report, hello
 recogniser = Recogniser("model.vhm")
 hello(Link(), recogniser)
 report, line = Report(recogniser), None

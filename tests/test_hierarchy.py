@@ -6,11 +6,11 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 from support import MOTIONS, needs_rp2040, person, write_csv
 
-from host_tools import replay
 from host_tools.reproduce.pedram import TABLE_I
-from trainer import modelfile
-from trainer.classifiers.hierarchy import classes_below
+from host_tools.targets import replay
 from trainer.learn import cover, deadlines, tree
+from trainer.recognise import modelfile
+from trainer.recognise.classifiers.hierarchy import classes_below
 
 
 def test_table_one():

@@ -3,9 +3,7 @@ import pytest
 from scipy.optimize import minimize
 from support import MOTIONS, assert_identical, needs_hapt, needs_unix, person
 
-from trainer import baseline, modelfile
-from trainer.classifiers.kernel import GAMMA_ONE, Kernel
-from trainer.classifiers.paper import Platt
+from trainer import baseline
 from trainer.errors import ViperharError
 from trainer.evaluate import added_delays, evaluate
 from trainer.learn import platt
@@ -14,8 +12,11 @@ from trainer.learn.methods import METHODS, train
 from trainer.learn.options import Options
 from trainer.learn.paper import laplace_gram
 from trainer.learn.solver import solve
+from trainer.recognise import modelfile
+from trainer.recognise.classifiers.kernel import GAMMA_ONE, Kernel
+from trainer.recognise.classifiers.paper import Platt
+from trainer.recognise.smooth import Smoother
 from trainer.recording import Recording, Stretch
-from trainer.smooth import Smoother
 
 KERNEL_ERROR = 0.004
 PEOPLE = [person(n) for n in range(1, 5)]

@@ -7,7 +7,7 @@ import pytest
 from bare_core import ASSEMBLY, Core
 from support import hard_inputs, person
 
-from trainer import modelfile
+from trainer.recognise import modelfile
 from trainer.recording import HOP
 
 
@@ -15,7 +15,7 @@ from trainer.recording import HOP
 def test_machine_code_is_identical_to_the_host(model, viper_only, tmp_path):
     modelfile.save(model, tmp_path / "model.vhm")
     core = Core(viper_only)
-    recogniser = core.load("recogniser").Recogniser(str(tmp_path / "model.vhm"))
+    recogniser = core.load("recognise/recogniser").Recogniser(str(tmp_path / "model.vhm"))
     for recording in [person(9, seconds=3), *hard_inputs()]:
         recogniser.restart()
         rows = []

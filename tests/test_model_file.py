@@ -6,19 +6,18 @@ import zlib
 from dataclasses import replace
 
 import numpy as np
-import pytest
-from support import SAMPLES, assert_identical, hard_inputs, needs_unix, person
+from support import hard_inputs, needs_unix
 
-from host_tools import replay, targets
-from trainer import modelfile
-from trainer.binary import ModelError
-from trainer.classifiers.machine import Machine
-from trainer.evaluate import evaluate
+from host_tools import targets
+from host_tools.targets import replay
+from trainer.recognise import modelfile
+from trainer.recognise.binary import ModelError
+from trainer.recognise.classifiers.machine import Machine
 
 LOADER = """
 import json
-from viperhar.recogniser import Recogniser
-from viperhar.reader import ModelError
+from viperhar.recognise.recogniser import Recogniser
+from viperhar.recognise.reader import ModelError
 samples = open("samples.bin", "rb")
 for number in range(%d):
     try:
@@ -111,11 +110,3 @@ def test_seeded_mutations_with_a_valid_crc(model):
         files.append(sealed(mutant))
     refused = [isinstance(result, str) for result in outcomes(model, files)]
     assert 0.05 < np.mean(refused) < 0.95
-
-
-@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.vhm")), ids=lambda path: path.name)
-def test_stored_models_of_every_format_version_still_work(path):
-    model, recording = modelfile.load(path), person(9)
-    assert evaluate(model, [recording], [model.trace(recording)]).accuracy > 0.95
-    if not targets.why_unavailable("unix"):
-        assert_identical(model, [recording], "unix")

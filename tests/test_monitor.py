@@ -8,9 +8,9 @@ import serial
 from rich.console import Console
 from serial_rig import Scripted, serving, wire
 
-from host_tools import ports, protocol
 from host_tools.monitor.history import History
 from host_tools.monitor.view import render
+from host_tools.wire import ports, protocol
 
 HELLO = {"event": "hello", "protocol": 1, "hz": 125000000, "model": "abc", "classes": ["sit"], "imu": "LIS3DH"}
 

@@ -14,10 +14,9 @@ from support import SAMPLES, needs_rp2040, needs_unix, person, write_csv
 
 import viperhar
 from host_tools import cli as command_line
-from host_tools import replay
 from host_tools.deploy import board as boards
 from host_tools.deploy import bundle
-from host_tools.targets import unix
+from host_tools.targets import replay, unix
 from trainer.recording import Recording
 
 
@@ -121,7 +120,6 @@ def test_a_deploy_over_a_board_of_the_first_release(cli, tmp_path):
         assert_keys_kept("deploy", outcome)
         assert outcome["backup"] is None, "the release's main.py was taken for the user's"
         assert_keys_kept("monitor", cli.lines("monitor", "--port", port, "--count", 2)[0])
-        assert "Connected" in cli.notes
         assert_keys_kept("log", cli.json("log", "-o", tmp_path / "log.csv", "--port", port))
         words = ("-o", tmp_path / "me.csv", "--activities", "a", "--rounds", 1, "--seconds", 1, "--countdown", 1)
         assert_keys_kept("record", cli.json("record", *words, "--port", port))

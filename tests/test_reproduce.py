@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from support import MOTIONS, SAMPLES, person
 
-from host_tools import battery
+from host_tools.cost import battery
 from host_tools.reproduce import anguita, compact
 from trainer.learn import committee
 from trainer.readers import watch

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from support import hard_inputs, person
 
-from trainer import baseline, fixed
-from trainer.features import filters, spectrum
-from trainer.features.paper import PaperFeatures
-from trainer.features.window import Signal, dot, windows
-from trainer.fixed import BIAS
+from trainer import baseline
 from trainer.readers import watch
+from trainer.recognise import fixed
+from trainer.recognise.features import filters, spectrum
+from trainer.recognise.features.paper import PaperFeatures
+from trainer.recognise.features.window import Signal, dot, windows
+from trainer.recognise.fixed import BIAS
 
 # The errors allowed. A count is 1/4096 g.
 LOG_ERROR_BITS = 0.012

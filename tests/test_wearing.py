@@ -7,9 +7,9 @@ from collections import Counter
 import pytest
 from support import needs_unix, on_rig, person
 
-from host_tools import journal
 from host_tools.targets import unix
-from trainer import modelfile
+from host_tools.wire import journal
+from trainer.recognise import modelfile
 
 pytestmark = needs_unix
 
@@ -150,7 +150,7 @@ rig.wear()
 def test_the_log_survives_a_power_cut():
     script = """
 import json
-from viperhar.journal import Journal
+from viperhar.worn.journal import Journal
 journal = Journal(".", ["sit", "wälk"])
 for window in range(100):
     journal.add(window, window // 60)

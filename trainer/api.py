@@ -12,14 +12,14 @@ from . import evaluate as scoring
 from .errors import ViperharError as ViperharError
 from .estimator import ActivityClassifier as ActivityClassifier
 from .evaluate import Evaluation
-from .features.window import windows as cut
 from .learn import methods
 from .learn.options import Options
-from .model import Model
-from .modelfile import load as load
-from .modelfile import save as save
 from .readers import sources
 from .readers.hints import Hints
+from .recognise.features.window import windows as cut
+from .recognise.model import Model
+from .recognise.modelfile import load as load
+from .recognise.modelfile import save as save
 from .recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
 
 

@@ -7,11 +7,11 @@ from scipy import signal, stats
 from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
-from .features.window import windows
 from .learn.dataset import Dataset
 from .learn.options import Options
 from .learn.paper import CLIP_PERCENTILES, MAX_WINDOWS
 from .learn.platt import sigmoids
+from .recognise.features.window import windows
 from .recording import HOP, RATE_HZ, Floats, Ints, Recording, Samples
 
 GRAVITY_HZ = 0.3

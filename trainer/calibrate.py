@@ -11,9 +11,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
 from .errors import ViperharError
-from .features.window import windows
+from .recognise.features.window import windows
+from .recognise.rotation import Rotation
 from .recording import COUNTS_PER_G, RATE_HZ, Floats, Recording, Stretch
-from .rotation import Rotation
 
 PROTOCOL_SECONDS = {"standing": 6, "walking": 12}
 _LAGS = (-6, -3, 0, 3, 6)  # samples: about a quarter of a step either way

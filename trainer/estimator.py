@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_consistent_length, check_is_fitted
 
-from .classifiers import Verdict
 from .errors import ViperharError
 from .learn.methods import train
 from .learn.options import Options
+from .recognise.classifiers import Verdict
+from .recognise.smooth import COST_PER_BIT, Smoother
 from .recording import WINDOW, Floats, Recording, Samples, Stretch, checked_counts
-from .smooth import COST_PER_BIT, Smoother
 
 
 class ActivityClassifier(ClassifierMixin, BaseEstimator):

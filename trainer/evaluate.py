@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .errors import ViperharError
-from .model import Model, Trace
+from .recognise.model import Model, Trace
 from .recording import Floats, Ints, Recording
 
 

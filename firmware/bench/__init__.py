@@ -1,1 +1,1 @@
-"""Measures what a model costs. Never deployed."""
+"""Replays recordings, and measures what a model costs. Never deployed."""

@@ -12,10 +12,10 @@ def _in_use() -> int:
 def measure(model: str, samples: str) -> None:
     """Call it before anything else of the package is imported, so that its code counts as RAM in use."""
     before = _in_use()
-    from ..link import Link
-    from ..loop import Loop
-    from ..recogniser import Recogniser
-    from ..report import hello
+    from ..recognise.recogniser import Recogniser
+    from ..wire.link import Link
+    from ..wire.report import hello
+    from ..worn.loop import Loop
 
     loop = Loop(Recogniser(model), Link())
     ram = _in_use() - before

@@ -4,7 +4,7 @@ import math
 
 import micropython
 
-from ..features import bank
+from ..recognise.features import bank
 from .float_twin import dot
 
 

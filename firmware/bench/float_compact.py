@@ -2,7 +2,7 @@
 
 import micropython
 
-from ..classifiers import compact
+from ..recognise.classifiers import compact
 from .float_twin import FloatKernel, dot
 
 

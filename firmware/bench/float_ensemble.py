@@ -5,7 +5,7 @@ from struct import unpack_from
 
 import micropython
 
-from ..classifiers import ensemble
+from ..recognise.classifiers import ensemble
 from .float_twin import dot
 
 

@@ -2,7 +2,7 @@
 
 import micropython
 
-from ..classifiers import hierarchy
+from ..recognise.classifiers import hierarchy
 from .float_twin import FloatKernel, score, words
 
 

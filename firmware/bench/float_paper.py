@@ -4,7 +4,7 @@ import math
 
 import micropython
 
-from ..classifiers import paper
+from ..recognise.classifiers import paper
 from .float_twin import FloatKernel, dot, score
 
 

@@ -10,10 +10,10 @@ from array import array
 
 import micropython
 
-from ..classifiers.kernel import Kernel
-from ..classifiers.machine import Machine
-from ..link import Link
-from ..recogniser import Recogniser
+from ..recognise.classifiers.kernel import Kernel
+from ..recognise.classifiers.machine import Machine
+from ..recognise.recogniser import Recogniser
+from ..wire.link import Link
 
 
 def measure(model: str, samples: str, windows: int) -> None:

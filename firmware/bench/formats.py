@@ -4,10 +4,10 @@ import time
 
 import micropython
 
-from ..classifiers.kernel import laplace
-from ..fixed import zeros
-from ..link import Link
-from ..model import Model
+from ..recognise.classifiers.kernel import laplace
+from ..recognise.fixed import zeros
+from ..recognise.model import Model
+from ..wire.link import Link
 
 _VECTORS = 64  # the whole of the paper's model would not fit in 32 bits a feature
 

@@ -6,7 +6,7 @@ import micropython
 from machine import I2C
 from micropython import const
 
-from ..fixed import zeros
+from ..recognise.fixed import zeros
 from . import SensorError
 
 _BURST = const(8)  # frames in one transfer, far inside the RP2040's limit of 50 ms

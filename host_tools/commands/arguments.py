@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ..deploy.transport import TOOLS
+from ..wire.transport import TOOLS
 
 
 def add_model(parser: ArgumentParser) -> None:

@@ -2,9 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...trainer import modelfile
-from .. import battery, bench, targets, terminal
+from ...trainer.recognise import modelfile
+from .. import targets
+from ..cost import battery, bench
 from ..deploy import board as boards
+from ..output import terminal
 from .arguments import add_model, add_target, positive
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from ...trainer import calibrate
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
+from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import HOP, Recording, Stretch
-from ...trainer.rotation import Rotation
-from .. import capture, terminal
-from ..deploy.transport import Transport
+from ..output import terminal
+from ..wire import capture
+from ..wire.transport import Transport
 from .arguments import add_port
 from .reading import add_reading, read_data
 

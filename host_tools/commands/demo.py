@@ -4,14 +4,16 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ...trainer import modelfile
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable, hapt_path
 from ...trainer.learn.methods import train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
-from .. import replay, targets, terminal
-from ..terminal import percent
+from ...trainer.recognise import modelfile
+from .. import targets
+from ..output import terminal
+from ..output.terminal import percent
+from ..targets import replay
 from .arguments import add_target
 
 _ABOUT = {

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from ...trainer import modelfile
-from .. import terminal
+from ...trainer.recognise import modelfile
 from ..deploy import board as boards
 from ..deploy import bundle
 from ..deploy.install import install
-from ..deploy.transport import Transport
+from ..output import terminal
+from ..wire.transport import Transport
 from .arguments import add_port
 
 

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 
 from rich.progress import DownloadColumn, Progress
 
-from .. import terminal
 from ..download import DOWNLOADS, fetch
+from ..output import terminal
 
 
 def add_arguments(parser: ArgumentParser) -> None:

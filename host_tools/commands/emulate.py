@@ -8,7 +8,8 @@ import numpy as np
 
 from ...trainer.errors import ViperharError
 from ...trainer.readers.sources import split
-from .. import targets, terminal
+from .. import targets
+from ..output import terminal
 from ..simulation import boards
 from ..simulation.port import Port
 from .arguments import names, positive

@@ -2,13 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...trainer import modelfile
 from ...trainer.evaluate import Evaluation, evaluate
 from ...trainer.files import check_writable
 from ...trainer.readers.sources import split
-from .. import replay, terminal
+from ...trainer.recognise import modelfile
+from ..output import terminal
+from ..output.terminal import percent
 from ..report import page
-from ..terminal import percent
+from ..targets import replay
 from .arguments import add_html, add_model, add_target, names
 from .reading import DATA_HELP, add_reading, read_data, with_windows
 

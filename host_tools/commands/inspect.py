@@ -5,12 +5,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ...trainer import modelfile
-from ...trainer.model import Model
 from ...trainer.readers import sources
 from ...trainer.readers.found import Found
+from ...trainer.recognise import modelfile
+from ...trainer.recognise.model import Model
 from ...trainer.recording import RATE_HZ
-from .. import terminal
+from ..output import terminal
 from .reading import add_reading, hints_of
 
 

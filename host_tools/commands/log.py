@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
-from .. import journal, sheets, terminal
-from ..deploy.transport import Transport
+from ..output import sheets, terminal
+from ..wire import journal
+from ..wire.transport import Transport
 from .arguments import add_port
 
 

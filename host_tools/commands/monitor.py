@@ -10,9 +10,10 @@ from pathlib import Path
 from rich.live import Live
 
 from ...trainer.errors import ViperharError
-from .. import protocol, sheets, terminal
 from ..monitor.history import History
 from ..monitor.view import render
+from ..output import sheets, terminal
+from ..wire import protocol
 from .arguments import add_port
 
 _COLUMNS = ("time", "window", "activity", "raw", "confidence", "cycles", "event")

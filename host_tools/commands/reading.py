@@ -8,9 +8,9 @@ from ...trainer.errors import ViperharError
 from ...trainer.readers import sources
 from ...trainer.readers.found import Found
 from ...trainer.readers.hints import Hints
+from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import RATE_HZ, WINDOW, Recording
-from ...trainer.rotation import Rotation
-from .. import terminal
+from ..output import terminal
 
 DATA_HELP = "a file, a folder, `hapt` or `watch`"
 _TYPES = {"skip_rows": int, "rate": float, "labels": Path}

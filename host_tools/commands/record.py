@@ -9,7 +9,8 @@ from ...trainer.errors import ViperharError
 from ...trainer.learn.dataset import check_name
 from ...trainer.readers.resample import GAP_SECONDS
 from ...trainer.recording import RATE_HZ, from_counts, tidy_name
-from .. import capture, ports, sheets, terminal
+from ..output import sheets, terminal
+from ..wire import capture, ports
 from .arguments import add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
-from .. import terminal
+from ..output import terminal
 from ..reproduce import anguita, bouchut, compact, comparison, pedram
 from ..reproduce.document import Document
 from ..reproduce.study import Study

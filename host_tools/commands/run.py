@@ -2,13 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...trainer import modelfile
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
 from ...trainer.readers.sources import split
+from ...trainer.recognise import modelfile
 from ...trainer.recording import HOP, RATE_HZ
-from .. import replay, terminal
+from ..output import terminal
 from ..report import page
+from ..targets import replay
 from .arguments import add_html, add_model, add_target, names
 from .reading import DATA_HELP, add_reading, read_data, with_windows
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from ...trainer import baseline, modelfile
+from ...trainer import baseline
 from ...trainer.errors import ViperharError
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
@@ -12,9 +12,10 @@ from ...trainer.learn.dataset import Dataset
 from ...trainer.learn.methods import METHODS, train
 from ...trainer.learn.options import LIMITS, Options
 from ...trainer.readers.sources import OWN_SHARE, split
+from ...trainer.recognise import modelfile
 from ...trainer.recording import tidy_name
-from .. import terminal
-from ..terminal import percent
+from ..output import terminal
+from ..output.terminal import percent
 from .arguments import names
 from .reading import DATA_HELP, add_reading, read_data
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from ...trainer import modelfile
 from ...trainer.errors import ViperharError
 from ...trainer.files import replacing
-from ...trainer.model import Model
-from .. import build
+from ...trainer.recognise import modelfile
+from ...trainer.recognise.model import Model
+from ..targets import build
 from .board import Board
 
 SETTINGS_VERSION = 1
@@ -38,7 +38,7 @@ def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: b
     """By path from the board's root. Of the feature sets and classifiers, only the model's own are included."""
     drivers = [name for name in build.sources() if name.startswith("imu/")]
     # A stage's firmware module has the name of its module in the trainer.
-    stages = ["/".join(type(stage).__module__.split(".")[-2:]) for stage in (model.features, model.classifier)]
+    stages = ["/".join(type(stage).__module__.split(".")[-3:]) for stage in (model.features, model.classifier)]
     wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", "feed", *drivers, *stages])}
     compiled = build.firmware(arch)
     wanted -= {path.replace("_thumb.", "_viper.") for path in compiled if "_thumb." in path}

@@ -1,4 +1,4 @@
-"""A deploy from survey to hello. firmware/install.py is the board's side, and says why a cut cannot harm."""
+"""A deploy from survey to hello. firmware/deploy/install.py is the board's side, and says why a cut cannot harm."""
 
 import hashlib
 import itertools
@@ -8,13 +8,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...trainer import modelfile
 from ...trainer.errors import ViperharError
-from ...trainer.model import Model
-from .. import build, protocol
+from ...trainer.recognise import modelfile
+from ...trainer.recognise.model import Model
+from ..targets import build
+from ..wire import protocol
+from ..wire.transport import Transport
 from .board import ARCHITECTURES, Board
 from .bundle import Choices, bundle
-from .transport import Transport
 
 Survey = dict[str, Any]
 _PARCEL = "viperhar.new"

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from ...trainer.recording import HOP, RATE_HZ
-from ..protocol import Message
+from ..wire.protocol import Message
 
 WINDOW_SECONDS = HOP / RATE_HZ
 

@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ...trainer import modelfile
 from ...trainer.evaluate import Evaluation
 from ...trainer.files import replacing
-from ...trainer.model import Model, Trace
+from ...trainer.recognise import modelfile
+from ...trainer.recognise.model import Model, Trace
 from ...trainer.recording import HOP, RATE_HZ, Recording
-from .. import bench, targets, terminal
+from .. import targets
+from ..cost import bench
+from ..output import terminal
 from . import timeline
 
 _MOST_TIMELINES = 40

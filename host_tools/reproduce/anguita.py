@@ -4,13 +4,13 @@ import numpy as np
 from scipy.special import gammaln
 
 from ...trainer import baseline
-from ...trainer.classifiers.paper import PaperSvm
 from ...trainer.learn import paper
 from ...trainer.learn.options import Options
 from ...trainer.readers.hapt import ACTIVITIES
+from ...trainer.recognise.classifiers.paper import PaperSvm
 from ...trainer.recording import COUNTS_PER_G, Ints
-from .. import battery, bench
-from ..terminal import percent
+from ..cost import battery, bench
+from ..output.terminal import percent
 from .document import Document
 from .study import Study
 

@@ -7,13 +7,13 @@ from sklearn.multiclass import OneVsOneClassifier, OneVsRestClassifier
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC, LinearSVC
 
-from ...trainer.classifiers.ensemble import tally
 from ...trainer.learn import committee, ensemble
 from ...trainer.learn.options import Options
 from ...trainer.learn.selection import in_order, select
 from ...trainer.readers.hapt import ACTIVITIES
-from .. import terminal
-from ..terminal import percent
+from ...trainer.recognise.classifiers.ensemble import tally
+from ..output import terminal
+from ..output.terminal import percent
 from .document import Document
 from .study import Study
 

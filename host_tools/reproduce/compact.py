@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
-from ...trainer import calibrate, modelfile
+from ...trainer import calibrate
 from ...trainer.learn.methods import train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
-from ...trainer.rotation import Rotation
-from .. import terminal
-from ..terminal import percent
+from ...trainer.recognise import modelfile
+from ...trainer.recognise.rotation import Rotation
+from ..output import terminal
+from ..output.terminal import percent
 from .document import Document
 from .study import Study
 

@@ -1,7 +1,7 @@
 """All four methods on the same windows."""
 
-from ...trainer import modelfile
-from ..terminal import percent
+from ...trainer.recognise import modelfile
+from ..output.terminal import percent
 from .document import Document
 from .study import Study
 

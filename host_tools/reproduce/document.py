@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ...trainer.files import replacing
 from ...trainer.recording import Ints
-from ..terminal import percent
+from ..output.terminal import percent
 
 
 class Document:

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...trainer.classifiers.machine import Machine, least_shift
-from ...trainer.classifiers.paper import PaperSvm, Platt
 from ...trainer.learn import hierarchy, paper, tree
 from ...trainer.learn.options import Options
 from ...trainer.learn.selection import Selection, select
-from ...trainer.model import Model
+from ...trainer.recognise.classifiers.machine import Machine, least_shift
+from ...trainer.recognise.classifiers.paper import PaperSvm, Platt
+from ...trainer.recognise.model import Model
 from ...trainer.recording import HOP, Ints, Recording
-from .. import replay
-from ..terminal import percent
+from ..output.terminal import percent
+from ..targets import replay
 from .document import Document
 from .study import Study
 

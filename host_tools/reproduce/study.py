@@ -7,10 +7,12 @@ from ...trainer.evaluate import Evaluation, evaluate
 from ...trainer.learn.dataset import Dataset
 from ...trainer.learn.methods import Training, train
 from ...trainer.learn.options import Options
-from ...trainer.model import Model
 from ...trainer.readers import sources
+from ...trainer.recognise.model import Model
 from ...trainer.recording import Ints, Recording
-from .. import bench, targets, terminal
+from .. import targets
+from ..cost import bench
+from ..output import terminal
 
 
 class Study:

@@ -13,9 +13,9 @@ from typing import Any, Protocol
 
 from ...trainer.errors import ViperharError
 from ...trainer.recording import RATE_HZ, Samples
-from ..replay import motion_bytes
 from ..targets import unix
 from ..targets.pico import Pico
+from ..targets.replay import motion_bytes
 from .chip import Motion
 from .mpu import Mpu6050
 

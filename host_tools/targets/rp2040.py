@@ -7,7 +7,8 @@ from littlefs import LittleFS, LittleFSError
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from ...trainer.errors import ViperharError
-from .. import build, targets
+from .. import targets
+from . import build
 from .pico import Pico, why_unavailable
 
 __all__ = ["run", "why_unavailable"]

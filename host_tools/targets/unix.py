@@ -8,7 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
-from .. import build, targets
+from .. import targets
+from . import build
 
 COMMAND = (sys.executable, "-c", "import sys, micropython_unix; sys.exit(micropython_unix.main())")
 

@@ -56,7 +56,7 @@ class Rig(Time):
 
     def capture(self, gyroscope, hops):
         """Prints what a `Sensor` delivers."""
-        from viperhar.sensor import Sensor
+        from viperhar.worn.sensor import Sensor
 
         faults = []
 
@@ -73,7 +73,7 @@ class Rig(Time):
         print(json.dumps(summary))
 
     def wear(self):
-        from viperhar.wear import Wearable
+        from viperhar.worn.wear import Wearable
 
         self.wearable = Wearable(SETTINGS)
         try:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from ..classifiers.kernel import LANES
 from ..errors import ViperharError
-from ..features.bank import Pick
-from ..modelfile import MAX_FEATURES
+from ..recognise.classifiers.kernel import LANES
+from ..recognise.features.bank import Pick
+from ..recognise.modelfile import MAX_FEATURES
 from .options import Options
 
 TABLE_STEPS = 32

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..classifiers import Verdict, costs
-from ..classifiers.compact import CompactSvm
-from ..classifiers.kernel import GAMMA_ONE, Kernel
-from ..features.bank import Bank
-from ..fixed import BIAS, iexp2
-from ..quantise import MAX_BITS, Quantiser
+from ..recognise.classifiers import Verdict, costs
+from ..recognise.classifiers.compact import CompactSvm
+from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel
+from ..recognise.features.bank import Bank
+from ..recognise.fixed import BIAS, iexp2
+from ..recognise.quantise import MAX_BITS, Quantiser
 from ..recording import Floats, Ints
 from .budget import TABLE_STEPS, Budget
 from .dataset import Dataset

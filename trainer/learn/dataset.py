@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ViperharError
-from ..features import FeatureSet
-from ..model import UNKNOWN
-from ..modelfile import MAX_CLASSES, MAX_NAME_BYTES
+from ..recognise.features import FeatureSet
+from ..recognise.model import UNKNOWN
+from ..recognise.modelfile import MAX_CLASSES, MAX_NAME_BYTES
 from ..recording import HOP, RATE_HZ, Ints, Recording
 
 MIN_WINDOWS = 8  # of each class, so that every fold has some to learn from

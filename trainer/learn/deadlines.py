@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from ..classifiers.hierarchy import Hierarchy, classes_below
-from ..classifiers.kernel import LANES
 from ..errors import ViperharError
-from ..features.bank import Bank
+from ..recognise.classifiers.hierarchy import Hierarchy, classes_below
+from ..recognise.classifiers.kernel import LANES
+from ..recognise.features.bank import Bank
 from ..recording import Floats
 from . import budget, tree
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from .. import modelfile
-from ..classifiers import Verdict, costs
-from ..classifiers.ensemble import LEAF, LOGIT_ONE, MAX_CLASSES, Ensemble, Forests, Layer
 from ..errors import ViperharError
-from ..model import Model
+from ..recognise import modelfile
+from ..recognise.classifiers import Verdict, costs
+from ..recognise.classifiers.ensemble import LEAF, LOGIT_ONE, MAX_CLASSES, Ensemble, Forests, Layer
+from ..recognise.model import Model
+from ..recognise.smooth import Smoother
 from ..recording import Ints
-from ..smooth import Smoother
 from . import committee
 from .compact import calibrated_unit
 from .dataset import Dataset

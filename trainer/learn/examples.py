@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..features.bank import Bank
+from ..recognise.features.bank import Bank
 from ..recording import Ints
 from . import augment
 from .dataset import Dataset

@@ -6,15 +6,15 @@ from functools import cache
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .. import modelfile
-from ..classifiers import Verdict
-from ..classifiers.hierarchy import Hierarchy, Node, classes_below
-from ..classifiers.kernel import GAMMA_ONE, Kernel, distances
-from ..classifiers.machine import Machine, least_shift
 from ..errors import ViperharError
-from ..model import Model
+from ..recognise import modelfile
+from ..recognise.classifiers import Verdict
+from ..recognise.classifiers.hierarchy import Hierarchy, Node, classes_below
+from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel, distances
+from ..recognise.classifiers.machine import Machine, least_shift
+from ..recognise.model import Model
+from ..recognise.smooth import Smoother
 from ..recording import Floats, Ints
-from ..smooth import Smoother
 from . import cover, deadlines, tree
 from .dataset import Dataset
 from .options import Learnt, Options

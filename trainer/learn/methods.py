@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import ViperharError
 from ..evaluate import subject_accuracies
-from ..model import Model
-from ..modelfile import MAX_BYTES
+from ..recognise.model import Model
+from ..recognise.modelfile import MAX_BYTES
 from ..recording import Recording
 from . import compact, ensemble, hierarchy, paper, smoothing
 from .dataset import Dataset

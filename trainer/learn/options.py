@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 
-from ..classifiers import Classifier, Verdict
 from ..errors import ViperharError
-from ..features import FeatureSet
-from ..quantise import Quantiser
+from ..recognise.classifiers import Classifier, Verdict
+from ..recognise.features import FeatureSet
+from ..recognise.quantise import Quantiser
 
 _Result = TypeVar("_Result")
 Progress = Callable[[Iterable[Any], str, int], Iterable[Any]]  # (steps, description, total) -> steps

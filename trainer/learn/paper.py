@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import modelfile
-from ..classifiers.kernel import GAMMA_ONE, Kernel, distances
-from ..classifiers.machine import Machine, least_shift
-from ..classifiers.paper import PaperSvm
 from ..errors import ViperharError
-from ..features.paper import PaperFeatures
-from ..model import Model
-from ..quantise import Quantiser
+from ..recognise import modelfile
+from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel, distances
+from ..recognise.classifiers.machine import Machine, least_shift
+from ..recognise.classifiers.paper import PaperSvm
+from ..recognise.features.paper import PaperFeatures
+from ..recognise.model import Model
+from ..recognise.quantise import Quantiser
+from ..recognise.smooth import Smoother
 from ..recording import Floats, Ints
-from ..smooth import Smoother
 from . import platt
 from .dataset import Dataset, Fold
 from .options import Learnt, Options

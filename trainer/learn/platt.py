@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
-from ..classifiers.paper import Platt
+from ..recognise.classifiers.paper import Platt
 from ..recording import Floats, Ints
 
 

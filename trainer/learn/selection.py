@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..classifiers import Classifier, Verdict
-from ..classifiers.kernel import LANES
-from ..features.bank import Bank
-from ..quantise import MAX_BITS, Quantiser
+from ..recognise.classifiers import Classifier, Verdict
+from ..recognise.classifiers.kernel import LANES
+from ..recognise.features.bank import Bank
+from ..recognise.quantise import MAX_BITS, Quantiser
 from ..recording import Ints
 from . import compact
 from .budget import Budget

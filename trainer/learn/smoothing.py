@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..classifiers import Verdict
 from ..evaluate import added_delays
+from ..recognise.classifiers import Verdict
+from ..recognise.smooth import COST_PER_BIT, Smoother
 from ..recording import Ints
-from ..smooth import COST_PER_BIT, Smoother
 
 _KEEPS = (128, 192, 224, 256)
 _CAP_BITS = (2, 3, 4, 6, 8, 11, 14, 18, 24)

@@ -1,0 +1,1 @@
+"""Scripts that the host sends over the raw REPL. Never installed."""

@@ -1,0 +1,133 @@
+"""The board's side of `deploy`. The host sends this source over the raw REPL, so it is never itself installed.
+
+The changed files come as one compressed parcel, which is several times quicker over a REPL, and nothing is touched
+until its hash is right. A marker then keeps main.py from starting a half-replaced firmware until every file has
+been read back and checked.
+"""
+
+import gc
+import json
+import os
+import sys
+from binascii import hexlify
+from hashlib import sha256
+
+PARCEL = "viperhar.new"
+PARTIAL = "viperhar/partial"
+MARKER = "viperhar/updating"
+
+
+def reply(**fields: object) -> None:
+    print("viperhar:" + json.dumps(fields))
+
+
+def digest(path: str) -> "str | None":
+    state, block = sha256(), bytearray(512)
+    try:
+        with open(path, "rb") as file:
+            while size := file.readinto(block):
+                state.update(block[:size])
+    except OSError:
+        return None
+    return hexlify(state.digest()).decode()
+
+
+def walk(folder: str) -> "list[str]":
+    paths = []
+    for entry in os.ilistdir(folder):
+        path = folder + "/" + entry[0]
+        paths += walk(path) if entry[1] & 0x4000 else [path]
+    return paths
+
+
+def prune(folder: str) -> None:
+    """Removes the empty folders below it, which take flash and would hide a module of the same name."""
+    for path in [folder + "/" + entry[0] for entry in os.ilistdir(folder) if entry[1] & 0x4000]:
+        prune(path)
+        if not os.listdir(path):
+            os.rmdir(path)
+
+
+def make_parents(path: str) -> None:
+    parts = path.split("/")
+    for depth in range(1, len(parts)):
+        try:
+            os.mkdir("/".join(parts[:depth]))
+        except OSError:  # it is there already
+            pass
+
+
+def survey(model_bytes: int) -> None:
+    os.chdir("/")
+    gc.collect()
+    heap = gc.mem_free()
+    try:
+        bytearray(model_bytes)
+    except MemoryError:
+        heap = 0
+    present = os.listdir()
+    paths = ["main.py"] + (walk("viperhar") if "viperhar" in present else [])
+    volume = os.statvfs("/")
+    reply(
+        version=list(sys.implementation.version[:3]),
+        mpy=getattr(sys.implementation, "_mpy", 0),
+        heap=heap,
+        block=volume[1],
+        free_blocks=volume[4],
+        root=present,
+        files={path: digest(path) for path in paths if "/activity." not in path},
+    )
+
+
+def commit(parcel_digest: str, files: "list[tuple[str, int, str]]", stale: "list[str]", backup: "str | None") -> None:
+    """`files` holds each path, size and digest in the parcel; `backup` is where the user's own main.py goes."""
+    import deflate  # not at the top, so that `survey` can still tell a MicroPython that is too old
+
+    os.chdir("/")
+    if digest(PARCEL) != parcel_digest:
+        reply(damaged="the parcel of files")
+        return
+    make_parents(MARKER)
+    open(MARKER, "w").close()
+    for path in stale:
+        os.remove(path)
+    prune("viperhar")
+    with open(PARCEL, "rb") as parcel:
+        stream = deflate.DeflateIO(parcel, deflate.ZLIB)
+        for path, size, expected in files:
+            # Only main.py would run despite the marker, so only it must appear whole at once.
+            target = PARTIAL if path == "main.py" else path
+            make_parents(target)
+            with open(target, "wb") as file:
+                for left in range(size, 0, -512):
+                    file.write(stream.read(min(left, 512)))
+            if digest(target) != expected:
+                reply(damaged=path)
+                return
+            if target != path:
+                if backup:
+                    os.rename(path, backup)
+                os.rename(target, path)
+    os.remove(MARKER)
+    os.remove(PARCEL)
+    reply(damaged=None)
+
+
+def store(path: str, content: bytes) -> None:
+    os.chdir("/")
+    if "viperhar" in os.listdir():
+        with open(PARTIAL, "wb") as file:
+            file.write(content)
+        os.rename(PARTIAL, path)
+    reply(digest=digest(path))
+
+
+def dump(paths: "list[str]") -> None:
+    """Sends the files that exist, one after another, in hex so that no byte upsets the REPL."""
+    for path in paths:
+        try:
+            with open(path, "rb") as file:
+                while block := file.read(512):
+                    reply(data=hexlify(block).decode())
+        except OSError:
+            pass

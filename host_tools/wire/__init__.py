@@ -1,0 +1,1 @@
+"""Talking to a board: its port, its lines and its REPL."""

@@ -1,0 +1,135 @@
+"""The .vhm model file (docs/model-file.md). It refuses what firmware/recognise/model.py refuses, in the same words."""
+
+import struct
+import zlib
+from importlib.resources import files
+from pathlib import Path
+from typing import TypeVar
+
+from ..files import replacing
+from .binary import ModelError, Reader, Writer, require
+from .classifiers import Classifier
+from .classifiers.compact import CompactSvm
+from .classifiers.ensemble import Ensemble
+from .classifiers.hierarchy import Hierarchy
+from .classifiers.paper import PaperSvm
+from .features import FeatureSet
+from .features.bank import Bank
+from .features.paper import PaperFeatures
+from .model import UNKNOWN, Model
+from .quantise import Quantiser
+from .smooth import Smoother
+
+MAGIC = b"VHAR"
+VERSION = 1
+MAX_BYTES = 128 * 1024
+MAX_CLASSES = 32
+MAX_FEATURES = 128
+MAX_NAME_BYTES = 48
+BUILT_IN = ("waist", "waist-acc")
+
+FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank}
+CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm, 3: Hierarchy, 4: Ensemble}
+
+_HEADER = "<4sHBBIBBBB"
+_Stage = TypeVar("_Stage")
+
+
+def encode(model: Model) -> bytes:
+    body = Writer()
+    names = "\n".join(model.classes).encode()
+    body.fields("<I", len(names))
+    body.put(names)
+    for stage in (model.features, model.quantiser, model.classifier, model.smoother):
+        stage.write(body)
+    header = struct.pack(
+        _HEADER,
+        MAGIC,
+        VERSION,
+        model.features.channels,
+        len(model.classes),
+        struct.calcsize(_HEADER) + len(body.data) + 4,
+        _kind(FEATURE_SETS, model.features),
+        _kind(CLASSIFIERS, model.classifier),
+        len(model.features.names),
+        model.quantiser.bits,
+    )
+    return header + body.data + struct.pack("<I", zlib.crc32(header + body.data))
+
+
+def decode(data: bytes) -> Model:
+    _check_whole(data)
+    reader = Reader(data[:-4])
+    _, _, channels, classes, _, feature_set, classifier, features, bits = reader.fields(_HEADER)
+    require(channels in (3, 6), "channel count")
+    require(2 <= classes <= MAX_CLASSES, "class count")
+    require(1 <= features <= MAX_FEATURES, "feature count")
+    model = Model(
+        _names(reader, classes),
+        _stage(FEATURE_SETS, feature_set).read(reader, features, channels),
+        Quantiser.read(reader, features, bits),
+        _stage(CLASSIFIERS, classifier).read(reader, features, classes),
+        Smoother.read(reader),
+    )
+    require(not reader.rest, "count, leaving bytes unused")
+    return model
+
+
+def model_id(model: Model) -> str:
+    """The file's CRC, by which a board's hello line names its model."""
+    return f"{zlib.crc32(encode(model)[:-4]):08x}"
+
+
+def save(model: Model, path: str | Path) -> None:
+    data = encode(model)
+    decode(data)  # never write what a loader would refuse
+    with replacing(Path(path)) as file:
+        file.write(data)
+
+
+def load(path: str | Path) -> Model:
+    """`path` may also be the name of a built-in model."""
+    try:
+        with (files("viperhar.models") / f"{path}.vhm" if path in BUILT_IN else Path(path)).open("rb") as file:
+            return decode(file.read(MAX_BYTES + 1))
+    except OSError as error:
+        raise ModelError(f"cannot read model {path}: {error.strerror}; train one, or use waist or waist-acc") from error
+    except ModelError as error:
+        remedy = "upgrade viperhar" if "newer" in str(error) else "copy or train it again"
+        raise ModelError(f"{path}: {error}; {remedy}") from error
+
+
+def _check_whole(data: bytes) -> None:
+    if not MAGIC.startswith(data[:4]):
+        raise ModelError("not a viperhar model")
+    if len(data) > MAX_BYTES:
+        raise ModelError(f"model is too large: over {MAX_BYTES} bytes")
+    if len(data) < struct.calcsize(_HEADER) + 4:
+        raise ModelError("model is truncated")
+    _, version, _, _, length, *_ = struct.unpack_from(_HEADER, data)
+    if version > VERSION:
+        raise ModelError(f"model is from a newer viperhar: format {version}")
+    if len(data) < length:
+        raise ModelError("model is truncated")
+    if len(data) > length or version == 0 or zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
+        raise ModelError("model is corrupt: wrong length or CRC")
+
+
+def _names(reader: Reader, count: int) -> tuple[str, ...]:
+    names = reader.take(*reader.fields("<I")).split(b"\n")
+    require(len(names) == len(set(names)) == count and UNKNOWN.encode() not in names, "class names")
+    require(all(1 <= len(name) <= MAX_NAME_BYTES and min(name) >= 32 for name in names), "class names")
+    try:
+        return tuple(name.decode() for name in names)
+    except UnicodeError as error:
+        raise ModelError("model is inconsistent: bad class names") from error
+
+
+def _stage(table: dict[int, _Stage], kind: int) -> _Stage:
+    if kind not in table:
+        raise ModelError(f"model is from a newer viperhar: unknown method {kind}")
+    return table[kind]
+
+
+def _kind(table: dict[int, type[_Stage]], stage: _Stage) -> int:
+    return next(kind for kind, cls in table.items() if type(stage) is cls)
