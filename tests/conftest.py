@@ -32,7 +32,7 @@ def model_path(trained, tmp_path):
 def hapt():
     """The test people's recordings and the training people's."""
     found = sources.read("hapt")
-    return sources.split(found.recordings, found.test_subjects)
+    return found.split()
 
 
 @pytest.fixture

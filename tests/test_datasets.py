@@ -43,6 +43,6 @@ def test_own_recordings_count_beside_a_data_set(tmp_path):
     found = sources.read("watch", write_csv(tmp_path / "me.csv", person(8)))
     own = found.recordings[-1]
     assert own.subject == "own 8", "or it would be held out with the data set's own person 8"
-    dataset = Dataset(sources.split(found.recordings, found.test_subjects)[1])
+    dataset = Dataset(found.split()[1])
     weights = dataset.weights[dataset.labelled]
     assert weights[weights > 1].sum() / weights.sum() == pytest.approx(0.3, abs=0.02)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .errors import ViperharError
 from .recognise.model import Model, Trace
-from .recording import Floats, Ints, Recording
+from .recording import Floats, Ints, Recording, each_person
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +75,7 @@ def subject_accuracies(recordings: Sequence[Recording], labels: Ints, answers: I
     """`labels` and `answers` run through all the recordings' windows."""
     subject = np.repeat([r.subject for r in recordings], [r.windows for r in recordings])[labels >= 0]
     right = (answers == labels)[labels >= 0]
-    people = sorted(set(subject.tolist()), key=lambda name: (len(name), name))
-    return {name: float(right[subject == name].mean()) for name in people}
+    return {name: float(right[subject == name].mean()) for name in each_person(subject.tolist())}
 
 
 def added_delays(labels: Ints, raw: Ints, activity: Ints) -> list[int]:

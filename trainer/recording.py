@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from .errors import ViperharError
 RATE_HZ = 50
 HOP = 64
 WINDOW = 128
+HOP_SECONDS = HOP / RATE_HZ  # from one window to the next
 COUNTS_PER_G = 4096
 COUNTS_PER_DPS = 16
 
@@ -65,6 +66,11 @@ def tidy_name(name: str) -> str:
     name = re.sub(r"^(\d+)\.0$", r"\1", name)
     name = " ".join(unicodedata.normalize("NFC", name).lower().split())
     return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
+
+
+def each_person(people: Iterable[str]) -> list[str]:
+    """Each person once, with 9 before 10."""
+    return sorted(set(people), key=lambda name: (len(name), name))
 
 
 def to_counts(g: Floats, dps: Floats | None = None) -> Samples:

@@ -37,14 +37,14 @@ def run(args: Namespace) -> None:
     data = "hapt" if hapt_path().is_file() else "watch"
     say(f"Data: {_ABOUT[data]}")
     found = sources.read(data)
-    test, rest = sources.split(found.recordings, found.test_subjects)
+    test, rest = found.split()
 
     say(f"Training on {len({recording.subject for recording in rest})} people")
     modelfile.save(train(rest, Options(progress=terminal.track)).model, output)
     model = modelfile.load(output)
 
     subject = found.test_subjects[0]
-    person = sources.split(test, [subject])[0]
+    person = found.chosen([subject])
     say(f"Streaming person {subject}, whom the model has never seen, on {on}")
     width = max(map(len, model.names))
     traces = []

@@ -7,7 +7,6 @@ from contextlib import suppress
 import numpy as np
 
 from ...trainer.errors import ViperharError
-from ...trainer.readers.sources import split
 from .. import targets
 from ..output import terminal
 from ..simulation import boards
@@ -26,9 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    found = read_data(args, args.recording)
-    subjects = args.subjects or found.test_subjects
-    recordings = split(found.recordings, subjects)[0] if subjects else found.recordings
+    recordings = read_data(args, args.recording).chosen(args.subjects or None)
     if not recordings:
         raise ViperharError(f"{args.recording} holds too few samples to play")
     channels = min(recording.samples.shape[1] for recording in recordings)

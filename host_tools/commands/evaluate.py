@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 
 from ...trainer.evaluate import Evaluation, evaluate
 from ...trainer.files import check_writable
-from ...trainer.readers.sources import split
 from ...trainer.recognise import modelfile
 from ..output import terminal
 from ..output.terminal import percent
@@ -32,10 +31,7 @@ def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     if args.html:
         check_writable(args.html, args.model, args.data, args.labels)
-    found = read_data(args, args.data)
-    subjects = found.test_subjects if args.subjects is None else args.subjects
-    recordings = split(found.recordings, subjects)[0] if subjects else found.recordings
-    recordings = with_windows(recordings, args.data)
+    recordings = with_windows(read_data(args, args.data).chosen(args.subjects), args.data)
     if args.on == "host":
         traces, mismatches = [model.trace(recording) for recording in recordings], 0
     else:

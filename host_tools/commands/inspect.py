@@ -47,7 +47,7 @@ def _model(model: Model) -> dict[str, Any]:
     return {
         "kind": "model",
         "id": modelfile.model_id(model),
-        "bytes": len(modelfile.encode(model)),
+        "bytes": modelfile.size(model),
         "method": model.classifier.method,
         "sensors": model.sensors,
         "classes": model.classes,

@@ -4,9 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
-from ...trainer.readers.sources import split
 from ...trainer.recognise import modelfile
-from ...trainer.recording import HOP, RATE_HZ
+from ...trainer.recording import HOP_SECONDS
 from ..output import terminal
 from ..report import page
 from ..targets import replay
@@ -27,8 +26,7 @@ def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     if args.html:
         check_writable(args.html, args.model, args.recording, args.labels)
-    recordings = read_data(args, args.recording).recordings
-    recordings = with_windows(split(recordings, args.subjects)[0] if args.subjects else recordings, args.recording)
+    recordings = with_windows(read_data(args, args.recording).chosen(args.subjects or ()), args.recording)
     width = max(map(len, model.names))
     traces = []
     for part, recording in enumerate(recordings):
@@ -36,7 +34,7 @@ def run(args: Namespace) -> None:
             terminal.say(f"Part {part}: {recording.name} from {recording.start_s:.1f} s")
         for line in replay.lines(model, recording, args.on, traces):
             if args.json:
-                seconds = round(recording.start_s + line["window"] * HOP / RATE_HZ, 2)
+                seconds = round(recording.start_s + line["window"] * HOP_SECONDS, 2)
                 terminal.emit(line | {"part": part, "time_s": seconds})
             else:
                 terminal.say(terminal.window_text(line, width))

@@ -11,7 +11,7 @@ from ...trainer.files import check_writable
 from ...trainer.learn.dataset import Dataset
 from ...trainer.learn.methods import METHODS, train
 from ...trainer.learn.options import LIMITS, Options
-from ...trainer.readers.sources import OWN_SHARE, split
+from ...trainer.readers.sources import OWN_SHARE
 from ...trainer.recognise import modelfile
 from ...trainer.recording import tidy_name
 from ..output import terminal
@@ -76,7 +76,7 @@ def run(args: Namespace) -> None:
     check_writable(args.output, *args.data, args.labels)
     found = read_data(args, *args.data, own_share=args.own_share)
     subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
-    test, rest = split(found.recordings, subjects)
+    test, rest = found.split(subjects)
     if not rest:
         raise ViperharError("nobody is left to train on; name fewer people in --test-subjects")
     if args.baseline and not (test and args.method == "paper"):
@@ -88,7 +88,7 @@ def run(args: Namespace) -> None:
     terminal.warn(training.warnings)
     result = {
         "model": str(args.output),
-        "bytes": len(modelfile.encode(model)),
+        "bytes": modelfile.size(model),
         "classes": model.classes,
         "windows": training.windows,
         "settings": training.settings,

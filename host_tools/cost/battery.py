@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...trainer.recording import HOP, RATE_HZ
+from ...trainer.recording import HOP, HOP_SECONDS
 from ..deploy.board import Board
 
 DEFAULT_MAH = 500
@@ -43,10 +43,10 @@ def imu_of(board: Board) -> str:
 
 
 def estimate(cycles: float, gyroscope: bool, arch: str, imu: str, mah: float = DEFAULT_MAH) -> Estimate:
-    cpu, window_seconds = _CPUS.get(arch, _CPUS["armv6m"]), HOP / RATE_HZ
+    cpu = _CPUS.get(arch, _CPUS["armv6m"])
     bus_seconds = HOP * (12 if gyroscope else 6) * _BYTE_SECONDS
-    reading = (bus_seconds + _DRIVER_CYCLES / cpu.hertz) / window_seconds
-    recognising = min(cycles / cpu.hertz / window_seconds, 1 - reading)
+    reading = (bus_seconds + _DRIVER_CYCLES / cpu.hertz) / HOP_SECONDS
+    recognising = min(cycles / cpu.hertz / HOP_SECONDS, 1 - reading)
     asleep = 1 - reading - recognising
     imu_ma = IMU_MA[imu][0 if gyroscope else 1]
     always_ma = (reading + recognising) * cpu.awake_ma + imu_ma

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...trainer.recognise.model import Model
-from ...trainer.recording import HOP, RATE_HZ, Recording, Samples, to_counts
+from ...trainer.recording import HOP, HOP_SECONDS, RATE_HZ, Recording, Samples, to_counts
 from .. import targets
 from ..targets.replay import Line, job_files
 
@@ -31,7 +31,7 @@ class Cost:
 
     @property
     def cpu_share(self) -> float:
-        return self.mean / self.hertz * RATE_HZ / HOP
+        return self.mean / self.hertz / HOP_SECONDS
 
 
 def motion(windows: int) -> Samples:

@@ -47,7 +47,7 @@ def install(
 ) -> Outcome:
     say(f"Asking the board on {transport.port}")
     probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=model.features.channels == 6)
-    survey, sensor = transport.call(f"survey({len(modelfile.encode(model))})" + probe, "imu/__init__", replies=2)
+    survey, sensor = transport.call(f"survey({modelfile.size(model)})" + probe, "imu/__init__", replies=2)
     try:
         arch = architecture(survey, board)
         if sensor.get("code") in ("no_gyroscope", "pins"):

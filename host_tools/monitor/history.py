@@ -3,10 +3,8 @@
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from ...trainer.recording import HOP, RATE_HZ
+from ...trainer.recording import HOP_SECONDS
 from ..wire.protocol import Message
-
-WINDOW_SECONDS = HOP / RATE_HZ
 
 
 @dataclass
@@ -53,7 +51,7 @@ class History:
     def cpu_share(self) -> float | None:
         if not (self.latest and self.hello.get("hz")):
             return None
-        return self.latest.get("cycles", self.latest.get("us", 0)) / self.hello["hz"] / WINDOW_SECONDS
+        return self.latest.get("cycles", self.latest.get("us", 0)) / self.hello["hz"] / HOP_SECONDS
 
     def _trouble(self, notice: str) -> str:
         self.latest = None

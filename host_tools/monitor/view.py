@@ -8,8 +8,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from ...trainer.recording import HOP_SECONDS
 from ..output.terminal import printable
-from .history import WINDOW_SECONDS, History
+from .history import History
 
 _COLOURS = ("cyan", "green", "yellow", "magenta", "blue", "red", "bright_cyan", "bright_green", "orange3", "violet")
 
@@ -27,7 +28,7 @@ def render(history: History, width: int) -> RenderableType:
             _current(history, colours),
             Text(),
             Text.assemble(*(("█", colours[name]) if name else ("·", "red") for name in recent)),
-            Text(f"the last {len(recent) * WINDOW_SECONDS:.0f} s", "dim"),
+            Text(f"the last {len(recent) * HOP_SECONDS:.0f} s", "dim"),
             Text(),
             _totals(history, names, colours),
             Text(),
@@ -59,7 +60,7 @@ def _totals(history: History, names: list[str], colours: dict[str, str]) -> Tabl
         share = history.windows[name] / max(history.windows.total(), 1)
         table.add_row(
             Text(printable(name), colours[name]),
-            Text(str(timedelta(seconds=round(history.windows[name] * WINDOW_SECONDS)))),
+            Text(str(timedelta(seconds=round(history.windows[name] * HOP_SECONDS)))),
             Text(f"{100 * share:3.0f} %"),
             Text("■" * round(30 * share), colours[name]),
         )

@@ -11,7 +11,7 @@ from ...trainer.evaluate import Evaluation
 from ...trainer.files import replacing
 from ...trainer.recognise import modelfile
 from ...trainer.recognise.model import Model, Trace
-from ...trainer.recording import HOP, RATE_HZ, Recording
+from ...trainer.recording import HOP_SECONDS, Recording
 from .. import targets
 from ..cost import bench
 from ..output import terminal
@@ -42,12 +42,12 @@ def write(
         name=Path(name).name,
         model=model,
         model_id=modelfile.model_id(model),
-        size=len(modelfile.encode(model)),
+        size=modelfile.size(model),
         cost=bench.measure(model, on, with_floats=False),
         place=bench.PLACES[on],
         score=score,
         colours=[*colours[: len(model.classes)], "#8a8f98"],
-        seconds=(windows * HOP / RATE_HZ).tolist(),
+        seconds=(windows * HOP_SECONDS).tolist(),
         timelines=[timeline.timeline(model, recordings[n], traces[n]) for n in longest],
         left_out=len(recordings) - len(longest),
         width=timeline.WIDTH,

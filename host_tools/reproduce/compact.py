@@ -27,7 +27,7 @@ def write(study: Study, document: Document) -> None:
 def _sizes(study: Study, document: Document) -> None:
     document.heading("Accuracy against bytes and cycles")
     trainings = [study.training(**({} if size == 3000 else {"max_bytes": size})) for size in BUDGETS]
-    sizes = [len(modelfile.encode(training.model)) for training in trainings]
+    sizes = [modelfile.size(training.model) for training in trainings]
     cycles = [cost and cost.mean for cost in (study.cost(training.model) for training in trainings)]
     held_out = [training.accuracy for training in trainings]
     tested = [study.score(training.model).accuracy for training in trainings]

@@ -26,7 +26,7 @@ def write(study: Study, document: Document) -> None:
         measured = [None] * 5
         if cost and viper:
             measured = [cost.mean, viper.mean, cost.float_speedup, cost.ram_bytes, cost.allocated_bytes_per_window]
-        costs.append([name, len(modelfile.encode(model)), *measured])
+        costs.append([name, modelfile.size(model), *measured])
     document.heading("Accuracy")
     document.table(
         ["Method", "Cross-validated", "Test people", "Smoothed", "Median windows of delay added", "Worst person"],

@@ -18,7 +18,7 @@ from ..output import terminal
 class Study:
     def __init__(self) -> None:
         found = sources.read("hapt")
-        self.test, self.rest = sources.split(found.recordings, found.test_subjects)
+        self.test, self.rest = found.split()
         self.dataset = Dataset(self.rest)
         self.classes = self.dataset.classes
         self._test_set = Dataset(self.test)

@@ -13,11 +13,10 @@ import numpy as np
 
 from ...trainer.errors import ViperharError
 from ...trainer.recognise.rotation import ONE, Rotation
-from ...trainer.recording import HOP, RATE_HZ, Samples
+from ...trainer.recording import HOP, HOP_SECONDS, RATE_HZ, Samples
 from . import protocol
 
 _PATIENCE_SECONDS = 90  # for the first samples
-_HOP_SECONDS = HOP / RATE_HZ
 
 
 class Hop(NamedTuple):
@@ -62,13 +61,13 @@ def guided(
     """Each hop with its activity, which is empty during a countdown. The samples themselves keep the time."""
     with closing(hops(port, say)) as stream:
         for step in steps:
-            waits, holds = (math.ceil(seconds / _HOP_SECONDS) for seconds in (countdown, step.seconds))
+            waits, holds = (math.ceil(seconds / HOP_SECONDS) for seconds in (countdown, step.seconds))
             for left in range(waits, 0, -1):
                 yield next(stream), ""
                 say(f"Get ready to {step.prompt}: {left}")
             for left in range(holds, 0, -1):
                 if left == holds or left % 8 == 0:
-                    say(f"Now {step.prompt}: {left * _HOP_SECONDS:.0f} s to go")
+                    say(f"Now {step.prompt}: {left * HOP_SECONDS:.0f} s to go")
                 yield next(stream), step.activity
 
 

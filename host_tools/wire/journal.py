@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...trainer.recording import HOP, RATE_HZ
+from ...trainer.recording import HOP_SECONDS
 from .transport import Transport
 
 _FILES = ["/viperhar/activity.old", "/viperhar/activity.log"]
@@ -51,5 +51,5 @@ def _runs(content: bytes) -> Iterator[Entry]:
                 power_up += 1
             case [int(first), int(windows), str(activity)]:
                 power_up = max(power_up, 1)  # the mark may have gone with an older file
-                start, end = (round((window + 1) * HOP / RATE_HZ, 2) for window in (first, first + windows))
+                start, end = (round((window + 1) * HOP_SECONDS, 2) for window in (first, first + windows))
                 yield Entry(power_up, start, end, activity)

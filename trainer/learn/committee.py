@@ -16,7 +16,7 @@ from .selection import Selection
 
 VOTERS = ("SVM", "LDA", "Random forest")
 FULL_TREES = 300
-_HIDDEN = 64
+HIDDEN = 64
 _COST = 0.1  # the paper's C
 _LOGITS_PER_MARGIN = 3
 _LEVELS = 64  # scales a level to about the paper's range of -1 to 1
@@ -56,13 +56,13 @@ class Committee:
 
 def network(votes: np.ndarray, labels: Ints, classes: int, seed: int) -> list[tuple[Floats, Floats]]:
     """The weights and biases of a hidden layer of sigmoids, whose outputs are from 0 to 1, and of the class logits."""
-    net = MLPClassifier((_HIDDEN,), "logistic", alpha=0.1, learning_rate_init=0.005, max_iter=40, random_state=seed)
+    net = MLPClassifier((HIDDEN,), "logistic", alpha=0.1, learning_rate_init=0.005, max_iter=40, random_state=seed)
     net.set_params(batch_size=min(128, max(len(labels) // 32, 1)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is the regulariser
         net.fit(votes / 127.5 - 1, labels)
     hidden = net.coefs_[0].T
-    weights, biases = np.zeros((classes, _HIDDEN)), np.full(classes, -30.0)
+    weights, biases = np.zeros((classes, HIDDEN)), np.full(classes, -30.0)
     present = np.asarray(net.classes_)
     biases[present] = 0
     outputs = present[-len(net.intercepts_[1]) :]  # for two classes, scikit-learn gives only the second's logit

@@ -9,7 +9,7 @@ from ..errors import ViperharError
 from ..recognise.features import FeatureSet
 from ..recognise.model import UNKNOWN
 from ..recognise.modelfile import MAX_CLASSES, MAX_NAME_BYTES
-from ..recording import HOP, RATE_HZ, Ints, Recording
+from ..recording import HOP_SECONDS, Ints, Recording
 
 MIN_WINDOWS = 8  # of each class, so that every fold has some to learn from
 
@@ -34,7 +34,7 @@ class Dataset:
         if counts.min() < MIN_WINDOWS:
             raise ViperharError(
                 f"activity {self.classes[counts.argmin()]!r} has {counts.min()} whole windows, and needs "
-                f"{MIN_WINDOWS}; record at least {(MIN_WINDOWS + 2) * HOP / RATE_HZ:.0f} s of it, or leave it out"
+                f"{MIN_WINDOWS}; record at least {(MIN_WINDOWS + 2) * HOP_SECONDS:.0f} s of it, or leave it out"
             )
 
     def extract(self, features: FeatureSet) -> Ints:

@@ -11,7 +11,6 @@ from ..recognise import modelfile
 from ..recognise.classifiers import Verdict, costs
 from ..recognise.classifiers.ensemble import LEAF, LOGIT_ONE, MAX_CLASSES, Ensemble, Forests, Layer
 from ..recognise.model import Model
-from ..recognise.smooth import Smoother
 from ..recording import Ints
 from . import committee
 from .compact import calibrated_unit
@@ -46,12 +45,13 @@ def train(dataset: Dataset, options: Options) -> Learnt:
         return first, Layer.of(_SCORES_PER_LOGIT / 255 * output[0], _SCORES_PER_LOGIT * output[1], usual)
 
     def fits(ensemble: Ensemble) -> bool:
-        model = Model(dataset.classes, final.bank, final.quantiser, ensemble, Smoother())
-        return len(ensemble.forests.nodes) < 1 << 16 and len(modelfile.encode(model)) <= budget
+        model = Model(dataset.classes, final.bank, final.quantiser, ensemble)
+        return len(ensemble.forests.nodes) < 1 << 16 and modelfile.size(model) + network_bytes <= budget
 
     budget = options.max_bytes or min(_BYTES_PER_CLASS * max(classes, 6), modelfile.MAX_BYTES)
-    stand_in = combiner(np.zeros((len(labels), 3 * len(whole.forests)), np.int64), labelled[:: len(labelled) // 64 + 1])
-    cut = next((cut for cut in _CUTS if fits(replace(_cut(whole, final, classes, *cut), network=stand_in))), None)
+    network_bytes = Layer.size(3 * len(whole.forests), committee.HIDDEN) + Layer.size(committee.HIDDEN, classes)
+    network_bytes *= options.combiner == "network"
+    cut = next((cut for cut in _CUTS if fits(_cut(whole, final, classes, *cut))), None)
     if cut is None:
         raise ViperharError(f"the ensemble does not fit {budget} bytes; raise --max-bytes, or use --combiner sum")
 

@@ -13,7 +13,6 @@ from ..recognise.classifiers.hierarchy import Hierarchy, Node, classes_below
 from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel, distances
 from ..recognise.classifiers.machine import Machine, least_shift
 from ..recognise.model import Model
-from ..recognise.smooth import Smoother
 from ..recording import Floats, Ints
 from . import cover, deadlines, tree
 from .dataset import Dataset
@@ -110,7 +109,7 @@ def train(dataset: Dataset, options: Options) -> Learnt:
         build = cache(lambda shape, epsilon=epsilons[n]: grown(shape).covered(epsilon, options.refit))
         shape = deadlines.meet(dataset.classes, frequencies, final.bank, build, options.deadlines)
         classifier = build(shape)
-        if len(modelfile.encode(Model(dataset.classes, final.bank, final.quantiser, classifier, Smoother()))) <= budget:
+        if modelfile.size(Model(dataset.classes, final.bank, final.quantiser, classifier)) <= budget:
             verdict = verdicts[n] if shape == tuple(depths) else held_out(shape, [epsilons[n]])[0]
             settings = {
                 "epsilon": epsilons[n],

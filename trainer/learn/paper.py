@@ -13,7 +13,6 @@ from ..recognise.classifiers.paper import PaperSvm
 from ..recognise.features.paper import PaperFeatures
 from ..recognise.model import Model
 from ..recognise.quantise import Quantiser
-from ..recognise.smooth import Smoother
 from ..recording import Floats, Ints
 from . import platt
 from .dataset import Dataset, Fold
@@ -48,7 +47,7 @@ def train(dataset: Dataset, options: Options) -> Learnt:
     limit = min(int(np.rint(dataset.weights[dataset.labelled]).sum()), MAX_WINDOWS)
     while True:
         learnt = _train_on(limit, dataset, vectors, quantiser, options)
-        size = len(modelfile.encode(Model(dataset.classes, *learnt[:3], Smoother())))
+        size = modelfile.size(Model(dataset.classes, *learnt[:3]))
         if size <= budget:
             return learnt
         # Support vectors are training windows, so the way to have fewer is to learn from fewer.

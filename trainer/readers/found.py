@@ -1,12 +1,12 @@
 """What a reader found."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..errors import ViperharError
-from ..recording import COUNTS_PER_G, RATE_HZ, Recording
+from ..recording import COUNTS_PER_G, RATE_HZ, Recording, each_person, tidy_name
 
 
 @dataclass
@@ -26,6 +26,22 @@ class Found:
         if self.refusals:
             raise ViperharError(self.refusals[0])
         return self.recordings
+
+    def split(self, subjects: Collection[str] | None = None) -> tuple[list[Recording], list[Recording]]:
+        """The recordings of `subjects`, by default the usual test people, and those of everyone else."""
+        wanted = [tidy_name(subject) for subject in (self.test_subjects if subjects is None else subjects)]
+        present = each_person(recording.subject for recording in self.recordings)
+        if absent := [subject for subject in wanted if subject not in present]:
+            people = ", ".join(filter(None, present)) or "nobody"
+            raise ViperharError(f"there is no subject {absent[0]!r} in the data, which names {people}")
+        return (
+            [recording for recording in self.recordings if recording.subject in wanted],
+            [recording for recording in self.recordings if recording.subject not in wanted],
+        )
+
+    def chosen(self, subjects: Collection[str] | None = None) -> list[Recording]:
+        """The first part of `split`, or everyone where that names nobody."""
+        return self.split(subjects)[0] or self.recordings
 
     @classmethod
     def dataset(cls, recordings: list[Recording], test_subjects: tuple[str, ...]) -> "Found":

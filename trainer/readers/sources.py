@@ -1,12 +1,12 @@
 """Finds the reader for each file, folder or data set's name."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import ViperharError
 from ..files import hapt_path
-from ..recording import Recording, tidy_name
+from ..recording import tidy_name
 from . import entries, hapt, labels, takes, watch
 from .found import Found
 from .hints import Hints
@@ -24,19 +24,6 @@ def read(*sources: str | Path, hints: Hints | None = None, own_share: float = OW
         own = _tables(paths, hints or Hints())
         parts.append(_weighted(own, Found.joined(parts), own_share) if parts else own)
     return Found.joined(parts)
-
-
-def split(recordings: Sequence[Recording], subjects: Collection[str]) -> tuple[list[Recording], list[Recording]]:
-    """The recordings of `subjects`, and those of everyone else."""
-    subjects = [tidy_name(subject) for subject in subjects]
-    present = {recording.subject for recording in recordings}
-    if absent := [subject for subject in subjects if subject not in present]:
-        people = ", ".join(sorted(filter(None, present), key=lambda name: (len(name), name)))
-        raise ViperharError(f"there is no subject {absent[0]!r} in the data, which names {people or 'nobody'}")
-    return (
-        [recording for recording in recordings if recording.subject in subjects],
-        [recording for recording in recordings if recording.subject not in subjects],
-    )
 
 
 def _dataset(source: str | Path) -> Found | None:

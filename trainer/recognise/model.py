@@ -1,6 +1,6 @@
 """A trained model, and the integer reference that runs it exactly as the firmware does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class Model:
     features: FeatureSet
     quantiser: Quantiser
     classifier: Classifier
-    smoother: Smoother
+    smoother: Smoother = field(default_factory=Smoother)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -75,6 +75,10 @@ def decode(data: bytes) -> Model:
     return model
 
 
+def size(model: Model) -> int:
+    return len(encode(model))
+
+
 def model_id(model: Model) -> str:
     """The file's CRC, by which a board's hello line names its model."""
     return f"{zlib.crc32(encode(model)[:-4]):08x}"

@@ -38,6 +38,11 @@ class Layer:
         values = fit32(inputs @ self.weights.T + self.biases) // self.divisors
         return values if sigmoid is None else sigmoid[np.clip(values + 128, 0, 255)]
 
+    @staticmethod
+    def size(inputs: int, rows: int) -> int:
+        """In a model file."""
+        return rows * (inputs + -inputs % 4 + 8)
+
     @classmethod
     def read(cls, reader: Reader, inputs: int, rows: int) -> Self:
         weights = reader.array("u1", rows, inputs + -inputs % 4)[:, :inputs] - 128
