@@ -13,10 +13,10 @@ BOARD ?= pico
 deploy: $(READY)
 	$(BIN)/viperhar deploy $(MODEL) --board $(BOARD) $(if $(PORT),--port $(PORT)) $(if $(VIA),--via $(VIA))
 
-test: lint
+test: lint $(READY)-test
 	$(BIN)/pytest -n 2 --dist worksteal
 
-lint: $(READY) $(STUBS)
+lint: $(READY)-lint $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/basedpyright --pythonpath $(BIN)/python
@@ -32,10 +32,15 @@ lock:
 	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
 		pyproject.toml -o requirements.lock
 
+# Each target installs only what it needs, at the versions in requirements.lock.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
 $(READY): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps -r requirements.lock
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(INSTALL) .
+	touch $@
+
+$(READY)-%: $(READY)
+	$(INSTALL) '.[$*]'
 	touch $@
 
 # Kept out of the environment, where they would hide CPython's own standard library from the checker.

@@ -47,7 +47,11 @@ def test_demo_without_hapt_says_that_it_uses_watch(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("VIPERHAR_DATA", str(tmp_path))
     lines = cli.text("demo", "-o", tmp_path / "demo.vhm").splitlines()
     assert lines[0].startswith("Data: watch")
-    assert sum(" us " in line for line in lines) > 100
+    assert sum(line.endswith(" us") for line in lines) == 4
+    assert len(lines) <= 23, "it must fit one screen"
+    truth, answers = (line.split()[1] for line in lines if line.startswith(("truth", "answer")))
+    assert len(set(truth)) >= 7
+    assert sum(a == b for a, b in zip(truth, answers, strict=True)) > 0.6 * len(truth)
     assert lines[-1].split() == ["Host/firmware", "mismatches", "0"]
 
 

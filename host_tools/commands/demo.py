@@ -4,18 +4,23 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+import numpy as np
+
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable, hapt_path
 from ...trainer.learn.methods import train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.model import Trace
 from .. import targets
 from ..output import terminal
+from ..output.strip import strips
 from ..output.terminal import percent
 from ..targets import replay
 from .arguments import add_target
 
+_LINES_SHOWN = 4
 _ABOUT = {
     "hapt": "HAPT: 30 people with a phone at the waist (Reyes-Ortiz et al. 2015)",
     "watch": "watch: 10 people doing shoulder exercises (Burns et al. 2018). For HAPT, run `viperhar download hapt`",
@@ -46,11 +51,8 @@ def run(args: Namespace) -> None:
     subject = found.test_subjects[0]
     person = found.chosen([subject])
     say(f"Streaming person {subject}, whom the model has never seen, on {on}")
-    width = max(map(len, model.names))
-    traces = []
-    for recording in person:
-        for line in replay.lines(model, recording, on, traces):
-            say(terminal.window_text(line, width))
+    traces: list[Trace] = []
+    lines = [line for recording in person for line in replay.lines(model, recording, on, traces)]
     mismatches = None if on == "host" else replay.mismatches(model, person, traces)
 
     score = evaluate(model, person, traces)
@@ -60,6 +62,13 @@ def run(args: Namespace) -> None:
         result = {"data": data, "on": on, "model": str(output), "bytes": size, "windows": score.windows}
         terminal.emit(result | {"accuracy": score.accuracy, "mismatches": mismatches})
         return
+    truth = np.concatenate([recording.labels(model.classes) for recording in person])
+    answers = np.concatenate([trace.activity for trace in traces])
+    terminal.say()
+    for line in lines[len(lines) // 2 :][:_LINES_SHOWN]:
+        terminal.say(terminal.window_text(line | {"stages": {}}, max(map(len, model.names))))
+    terminal.say()
+    terminal.console().print(*strips(model.names, truth, answers), sep="\n")
     terminal.say()
     rows: dict[str, object] = {
         f"Accuracy, {who}": f"{percent(s.accuracy)}; smoothed {percent(s.smoothed_accuracy)} ({s.windows:,} windows)"

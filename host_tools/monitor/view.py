@@ -9,16 +9,15 @@ from rich.table import Table
 from rich.text import Text
 
 from ...trainer.recording import HOP_SECONDS
+from ..output import terminal
 from ..output.terminal import printable
 from .history import History
-
-_COLOURS = ("cyan", "green", "yellow", "magenta", "blue", "red", "bright_cyan", "bright_green", "orange3", "violet")
 
 
 def render(history: History, width: int) -> RenderableType:
     classes = history.hello.get("classes")
     names = list(dict.fromkeys([*map(str, classes if isinstance(classes, list) else []), *history.windows]))
-    colours = {name: _COLOURS[i % len(_COLOURS)] for i, name in enumerate(names)} | {"unknown": "grey50"}
+    colours = terminal.colours(names)
     recent = list(history.timeline)[-max(width - 4, 1) :]
     counts = (
         f"Lost samples {history.lost_samples:,}   Dropped lines {history.dropped_lines:,}   Errors {history.errors}"

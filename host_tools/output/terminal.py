@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import cycle
 from typing import Any, TypeVar
 
 from rich.console import Console
@@ -10,6 +11,7 @@ from rich.progress import track as rich_track
 from rich.table import Table
 
 _Step = TypeVar("_Step")
+_COLOURS = ("cyan", "green", "yellow", "magenta", "blue", "red", "bright_cyan", "bright_green", "orange3", "violet")
 
 
 def printable(text: str) -> str:
@@ -65,6 +67,11 @@ def track(steps: Iterable[_Step], description: str, total: int) -> Iterator[_Ste
     yield from rich_track(steps, description, total, console=console(stderr=True), transient=True, disable=not watched)
 
 
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """A style for each activity."""
+    return dict(zip(names, cycle(_COLOURS))) | {"unknown": "grey50"}
+
+
 def percent(fraction: float) -> str:
     return f"{100 * fraction:.1f} %"
 
@@ -81,5 +88,5 @@ def window_text(line: Mapping[str, Any], width: int) -> str:
     for unit in ("cycles", "us"):
         if line.get(unit) is not None:
             stages = ", ".join(f"{stage} {spent:,}" for stage, spent in line.get("stages", {}).items())
-            text += f"  {line[unit]:>7,} {unit}  ({stages})"
+            text += f"  {line[unit]:>7,} {unit}" + (f"  ({stages})" if stages else "")
     return text
