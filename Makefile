@@ -22,10 +22,9 @@ lint: $(READY)-lint $(STUBS)
 	$(BIN)/basedpyright --pythonpath $(BIN)/python
 	$(BIN)/basedpyright --pythonpath $(BIN)/python --project firmware
 
-# Rebuilds the built-in models, byte for byte. Needs HAPT.
+# Rebuilds the built-in models, byte for byte. Needs their data sets. MODELS=waist rebuilds only that one.
 models: $(READY)
-	$(BIN)/viperhar train hapt --sensors acc+gyro -o viperhar/models/waist.vhm
-	$(BIN)/viperhar train hapt --sensors acc -o viperhar/models/waist-acc.vhm
+	$(BIN)/python -m viperhar.host_tools.reproduce.models viperhar/models $(MODELS)
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

@@ -2,11 +2,12 @@
 
 from . import settings
 from .recognise import recogniser
+from .recognise.recogniser import ACTIVITY, CONFIDENCE, RAW, STEPS
 from .recognise.rotation import rotate
 
 
 class Recogniser:
-    """Call `add` 50 times a second. When it returns True, `activity`, `raw` and `confidence` are new."""
+    """Call `add` 50 times a second. When it returns True, `activity`, `raw`, `confidence` and `steps` are new."""
 
     def __init__(self, model: "str | None" = None) -> None:
         """By default, with the deployed model and the board's calibration."""
@@ -16,6 +17,7 @@ class Recogniser:
         self.classes = self._pipeline.model.classes
         self.activity = self.raw = "unknown"
         self.confidence = 0
+        self.steps = 0 if self._pipeline.model.steps else None
 
     def add(self, ax: int, ay: int, az: int, gx: int = 0, gy: int = 0, gz: int = 0) -> bool:
         """Takes 16-bit integers: 4096 for a g, and 16 for a degree a second."""
@@ -30,8 +32,11 @@ class Recogniser:
             rotate(hop, self._rotation)
         if not pipeline.step():
             return False
-        self.activity, self.raw = pipeline.names[pipeline.activity], pipeline.names[pipeline.raw]
-        self.confidence = pipeline.confidence
+        results = pipeline.results
+        self.activity, self.raw = pipeline.names[results[ACTIVITY]], pipeline.names[results[RAW]]
+        self.confidence = results[CONFIDENCE]
+        if self.steps is not None:
+            self.steps = results[STEPS]
         return True
 
     def restart(self) -> None:

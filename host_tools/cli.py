@@ -14,7 +14,7 @@ from .output.terminal import printable
 # Each is a module in `commands` with `add_arguments(parser)` and `run(args)`, imported only when chosen.
 COMMANDS = {
     "demo": "train a model and run it in the firmware, offline",
-    "download": "get the HAPT data set or the MicroPython image for the emulator",
+    "download": "get a data set, or the MicroPython image for the emulator",
     "train": "learn a model from labelled recordings",
     "evaluate": "score a model on labelled recordings",
     "run": "stream a recording through a model",
@@ -25,7 +25,7 @@ COMMANDS = {
     "record": "collect labelled samples from a board",
     "calibrate": "work out how a board is worn, and store that on it",
     "log": "pull the activity log from a board's flash",
-    "reproduce": "rebuild the papers' tables and figures from HAPT",
+    "reproduce": "rebuild the published tables and figures",
     "emulate": "open a serial port with an emulated Pico behind it",
 }
 

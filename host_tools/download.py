@@ -1,4 +1,4 @@
-"""Fetches the two large files that the project can use but does not carry."""
+"""Fetches the large files that the project can use but does not carry."""
 
 import hashlib
 import http.client
@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..trainer.errors import ViperharError
-from ..trainer.files import hapt_path, replacing, uf2_path
+from ..trainer.files import replacing, uf2_path
+from ..trainer.readers.sets import SETS
 
 _TIMEOUT_SECONDS = 30
 
@@ -22,14 +23,11 @@ class Download:
 
 
 DOWNLOADS = {
-    "hapt": Download(
-        "https://archive.ics.uci.edu/static/public/341/"
-        "smartphone+based+recognition+of+human+activities+and+postural+transitions.zip",
-        "4ac4ae064227c07045a99551876b54d204837e995e298b6488559e209b3deb09",
-        hapt_path,
-        "Recorded and labelled by Reyes-Ortiz, Anguita, Ghio, Oneto and Parra. Its README forbids commercial use "
-        "and asks publications to cite Reyes-Ortiz et al. 2015.",
-    ),
+    **{
+        name: Download(*data.archive, lambda data=data: data.zip_path, data.terms)
+        for name, data in SETS.items()
+        if data.archive
+    },
     "rp2040": Download(
         "https://micropython.org/resources/firmware/RPI_PICO-20260406-v1.28.0.uf2",
         "986e7d814fc89da543d49ce7948cae2c461add4739add21e427fc581d3bb67b0",

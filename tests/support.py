@@ -9,7 +9,7 @@ import pytest
 from host_tools import targets
 from host_tools.simulation import boards
 from host_tools.targets import replay, unix
-from trainer.files import hapt_path
+from trainer.readers.sets import SETS
 from trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
 
 ROOT = Path(__file__).parent.parent
@@ -21,8 +21,13 @@ def _needs(target):
     return pytest.mark.skipif(bool(reason), reason=reason or "")
 
 
+def needs_data(*names):
+    reason = next(filter(None, (SETS[name].why_unavailable() for name in names)), "")
+    return pytest.mark.skipif(bool(reason), reason=reason)
+
+
 needs_unix, needs_rp2040 = _needs("unix"), _needs("rp2040")
-needs_hapt = pytest.mark.skipif(not hapt_path().is_file(), reason="HAPT is missing; run `viperhar download hapt`")
+needs_hapt = needs_data("hapt")
 TARGETS = [pytest.param("unix", marks=needs_unix), pytest.param("rp2040", marks=needs_rp2040)]
 
 # activity: (gravity, stride in Hz, swing in g)

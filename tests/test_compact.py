@@ -12,7 +12,7 @@ from trainer.evaluate import evaluate
 from trainer.learn import descent
 from trainer.learn.methods import train
 from trainer.learn.options import Options
-from trainer.readers import watch
+from trainer.readers.sets import watch
 from trainer.recognise import modelfile
 from trainer.recognise.features.bank import Bank, Kind, Pick
 from trainer.recognise.features.window import windows
@@ -24,7 +24,7 @@ PEOPLE = [person(n) for n in range(1, 5)]
 
 
 def test_the_bank_against_floats():
-    samples = watch.read()[0].samples
+    samples = watch.SET.read().recordings[0].samples
     axes = np.array([windows(axis.astype(float)) for axis in samples.T])
     halved = (axes[..., ::2] + axes[..., 1::2]) / 2
     signals = np.array([*halved[:3], (halved[:3] ** 2).sum(axis=0) / 16384, *halved[3:]])
@@ -44,7 +44,7 @@ def test_the_bank_against_floats():
     }
     bank = Bank.whole(6)
     for pick, column in zip(bank.picks, bank.extract(samples).T, strict=True):
-        assert np.abs(column - BIAS - measures[pick.kind](*pick[1:])).max() < BANK_ERROR, pick.name
+        assert np.abs(column - BIAS - measures[pick.kind](*pick[1:])).max() < BANK_ERROR, pick
 
 
 def test_a_gyroscopes_offset_changes_nothing():

@@ -23,7 +23,7 @@ def test_machine_code_is_identical_to_the_host(model, viper_only, tmp_path):
             recogniser.hop[:] = array("h", hop)
             if recogniser.step():
                 stages = recogniser.model
-                decisions = (recogniser.raw, recogniser.activity, recogniser.confidence)
+                decisions = (recogniser.results[word] for word in (9, 8, 10, 11))
                 rows.append([*stages.features.values, *stages.classifier.scores, *decisions])
         np.testing.assert_array_equal(rows, np.column_stack(model.trace(recording)), recording.name)
     assert any(kind == ASSEMBLY for kind, _ in core.called) != viper_only

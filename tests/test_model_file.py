@@ -28,7 +28,7 @@ for number in range(%d):
     samples.seek(0)
     while samples.readinto(recogniser.hop):
         recogniser.step()
-    print(list(recogniser.model.classifier.scores) + [recogniser.activity, recogniser.confidence])
+    print(list(recogniser.model.classifier.scores) + [recogniser.results[8], recogniser.results[10]])
 """
 RECORDING = hard_inputs()[6]
 
@@ -71,7 +71,7 @@ def test_each_kind_of_damage_is_named(model):
         b"time_s,ax_g,ay_g,az_g\n": "not a viperhar model",
         data + b"\0": "corrupt",
         data[:100] + bytes([data[100] ^ 1]) + data[101:]: "corrupt",
-        data[:4] + b"\x02" + data[5:]: "newer",
+        data[:4] + b"\x63" + data[5:]: "newer",
         sealed(data[:13] + b"\x63" + data[14:-4]): "newer",
         sealed(data[:-4] + bytes(modelfile.MAX_BYTES)): "too large",
         sealed(data[:-4] + bytes(4)): "unused",

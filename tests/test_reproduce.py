@@ -4,6 +4,7 @@ import json
 import math
 import re
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from support import MOTIONS, SAMPLES, person
 from host_tools.cost import battery
 from host_tools.reproduce import anguita, compact
 from trainer.learn import committee
-from trainer.readers import watch
+from trainer.readers.sets import SETS
 from trainer.recording import from_counts
 
 SIX = [
@@ -39,7 +40,7 @@ def test_every_part_writes_its_tables_and_plots(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
     monkeypatch.setattr(committee, "FULL_TREES", 16)
     monkeypatch.setattr(compact, "BUDGETS", (800, 3000))
-    monkeypatch.setattr(watch, "read", lambda: [person(8), person(9)])
+    monkeypatch.setitem(SETS, "watch", replace(SETS["watch"], recordings=lambda _: [person(8), person(9)]))
 
     parts = cli.json("reproduce", "-o", tmp_path / "out")
     assert "cycles and RAM are left out" in cli.notes

@@ -5,7 +5,7 @@ import pytest
 from support import hard_inputs, person
 
 from trainer import baseline
-from trainer.readers import watch
+from trainer.readers.sets import watch
 from trainer.recognise import fixed
 from trainer.recognise.features import filters, spectrum
 from trainer.recognise.features.paper import PaperFeatures
@@ -29,7 +29,7 @@ DAY = 24 * 3600 * 50
 
 @pytest.fixture(scope="module")
 def motion():
-    samples = np.vstack([person(1).samples, *(recording.samples for recording in watch.read()[:6])])
+    samples = np.vstack([person(1).samples, *(recording.samples for recording in watch.SET.read().recordings[:6])])
     return samples[: len(samples) // 64 * 64]
 
 

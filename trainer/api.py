@@ -23,19 +23,23 @@ from .recognise.modelfile import save as save
 from .recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
 
 
-class Prediction(NamedTuple):
-    """For one window, as a board would report it."""
-
+class _Answer(NamedTuple):
     window: int
     activity: str
     raw: str
     confidence: int
 
 
+class Prediction(_Answer):
+    """For one window, as a board would report it. It unpacks as four values, and has more by name."""
+
+    steps: int | None = None  # so far, if the model counts them
+
+
 def read(*data: str | Path, **options: Any) -> list[Recording]:
-    """Reads files, folders, "hapt" or "watch". `options` are the commands' own, such as `rate=100`."""
+    """Reads files, folders, or data sets by name. `options` are the commands' own, such as `rate=100`."""
     if not data:
-        raise ViperharError("give a file, a folder, 'hapt' or 'watch' to read")
+        raise ViperharError("give a file, a folder, or a data set such as 'watch' to read")
     if options.get("labels"):
         options["labels"] = Path(options["labels"])
     found = sources.read(*data, hints=Hints(**options))
@@ -59,9 +63,19 @@ def train(
     max_bytes: int | None = None,
     max_cycles: int | None = None,
     seed: int = 0,
+    any_orientation: bool = False,
+    steps: Sequence[str] = (),
 ) -> Model:
     """Learns from all of `recordings`; keep your test people out of them."""
-    options = Options(method=method, sensors=sensors, max_bytes=max_bytes, max_cycles=max_cycles, seed=seed)
+    options = Options(
+        method=method,
+        sensors=sensors,
+        max_bytes=max_bytes,
+        max_cycles=max_cycles,
+        seed=seed,
+        any_orientation=any_orientation,
+        steps=tuple(map(tidy_name, steps)),
+    )
     training = methods.train(recordings, options)
     _warn(training.warnings)
     return training.model
@@ -70,8 +84,12 @@ def train(
 def predict(model: Model, recording: Recording) -> list[Prediction]:
     """Streams a recording through the integer reference, which gives exactly what a board gives."""
     trace = model.trace(recording)
-    rows = zip(trace.activity, trace.raw, trace.confidence.tolist(), strict=True)
-    return [Prediction(n, model.names[a], model.names[r], confidence) for n, (a, r, confidence) in enumerate(rows)]
+    predictions = []
+    for n, (activity, raw, confidence) in enumerate(zip(trace.activity, trace.raw, trace.confidence, strict=True)):
+        predictions.append(Prediction(n, model.names[activity], model.names[raw], int(confidence)))
+        if model.steps:
+            predictions[-1].steps = int(trace.steps[n])
+    return predictions
 
 
 def evaluate(model: Model, recordings: Sequence[Recording]) -> Evaluation:

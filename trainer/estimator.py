@@ -11,7 +11,8 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted
 from .errors import ViperharError
 from .learn.methods import train
 from .learn.options import Options
-from .recognise.classifiers import Verdict
+from .recognise.classifiers import Verdict, costs
+from .recognise.classifiers.compact import CompactSvm
 from .recognise.smooth import COST_PER_BIT, Smoother
 from .recording import WINDOW, Floats, Recording, Samples, Stretch, checked_counts
 
@@ -23,8 +24,10 @@ class ActivityClassifier(ClassifierMixin, BaseEstimator):
     is no smoothing, and the answer is always one of `classes_`. `model_` is the model, ready to save and deploy.
     """
 
-    def __init__(self, max_bytes: int | None = None, max_cycles: int | None = None, seed: int = 0) -> None:
-        self.max_bytes, self.max_cycles, self.seed = max_bytes, max_cycles, seed
+    def __init__(
+        self, max_bytes: int | None = None, max_cycles: int | None = None, seed: int = 0, any_orientation: bool = False
+    ) -> None:
+        self.max_bytes, self.max_cycles, self.seed, self.any_orientation = max_bytes, max_cycles, seed, any_orientation
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """`groups` says whose each window is, which helps the model to carry over to new people."""
@@ -43,7 +46,13 @@ class ActivityClassifier(ClassifierMixin, BaseEstimator):
             )
             for person in np.unique(people)
         ]
-        options = Options(max_bytes=self.max_bytes, max_cycles=self.max_cycles, seed=self.seed, folds=2)
+        options = Options(
+            max_bytes=self.max_bytes,
+            max_cycles=self.max_cycles,
+            seed=self.seed,
+            any_orientation=self.any_orientation,
+            folds=2,
+        )
         self.model_ = replace(train(recordings, options).model, smoother=Smoother())
         return self
 
@@ -61,9 +70,10 @@ class ActivityClassifier(ClassifierMixin, BaseEstimator):
         model, recording = self.model_, Recording("X", np.concatenate(_windows(X)))
         model.check_sensors(recording)
         features = model.features.extract(recording.samples)[::2]  # those between straddle two of X's windows
-        scores, costs, raw = model.classifier.classify(model.quantiser.quantise(features))
-        order = [model.classes.index(str(name)) for name in self.classes_]
-        return Verdict(scores[:, order], costs[:, order], raw)
+        scores, _, raw = model.classifier.classify(model.quantiser.quantise(features))
+        assert isinstance(model.classifier, CompactSvm)
+        order = [model.names.index(str(name)) for name in self.classes_]
+        return Verdict(scores[:, order], costs(scores, model.classifier.unit)[:, order], raw)
 
 
 def _windows(X: ArrayLike) -> Samples:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .errors import ViperharError
-from .recognise.model import Model, Trace
+from .recognise.model import UNKNOWN, Model, Trace
 from .recording import Floats, Ints, Recording, each_person
 
 
@@ -20,6 +20,8 @@ class Evaluation:
     subjects: dict[str, float]  # each person's accuracy
     delays: list[int]  # windows that smoothing added after each change of activity
     ignored: list[str]  # activities in the data that the model does not know
+    refused: float | None = None  # the share of windows labelled `unknown` that were, after smoothing
+    step_error: float | None = None  # the mean, as a share, over the recordings whose steps are known
 
     @property
     def windows(self) -> int:
@@ -61,13 +63,17 @@ def evaluate(model: Model, recordings: Sequence[Recording], traces: Sequence[Tra
     activity = np.concatenate([trace.activity for trace in traces])
     confusion = np.zeros((len(model.classes), len(model.names)), np.int64)
     np.add.at(confusion, (labels[scored], raw[scored]), 1)
+    to_refuse = np.concatenate([recording.labels([UNKNOWN]) for recording in recordings]) == 0
+    errors = [abs(t.steps[-1] / r.steps - 1) for r, t in zip(recordings, traces, strict=True) if r.steps and r.windows]
     return Evaluation(
         model.classes,
         confusion,
         float((activity == labels)[scored].mean()),
         subject_accuracies(recordings, labels, raw),
         [delay for y, t in zip(each, traces, strict=True) for delay in added_delays(y, t.raw, t.activity)],
-        sorted({stretch.activity for r in recordings for stretch in r.stretches} - set(model.classes)),
+        sorted({stretch.activity for r in recordings for stretch in r.stretches_for(model.classes)} - set(model.names)),
+        float((activity[to_refuse] == len(model.classes)).mean()) if to_refuse.any() else None,
+        float(np.mean(errors)) if model.steps and errors else None,
     )
 
 

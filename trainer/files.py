@@ -14,8 +14,8 @@ def _cache() -> Path:
     return Path.home() / ".cache" / "viperhar"
 
 
-def hapt_path() -> Path:
-    return Path(os.environ.get("VIPERHAR_DATA") or _cache()) / "hapt.zip"
+def data_folder() -> Path:
+    return Path(os.environ.get("VIPERHAR_DATA") or _cache())
 
 
 def uf2_path() -> Path:

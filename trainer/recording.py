@@ -17,6 +17,8 @@ WINDOW = 128
 HOP_SECONDS = HOP / RATE_HZ  # from one window to the next
 COUNTS_PER_G = 4096
 COUNTS_PER_DPS = 16
+_EVERYDAY = dict.fromkeys(("sitting", "standing", "laying", "lying"), "resting")
+_EVERYDAY |= dict.fromkeys(("walking_upstairs", "walking_downstairs"), "walking") | {"jogging": "running"}
 
 Samples = NDArray[np.int16]  # a row a sample: ax, ay, az and, if recorded, gx, gy, gz
 Ints = NDArray[np.signedinteger]  # 64 bits wide wherever there is arithmetic
@@ -41,15 +43,29 @@ class Recording:
     subject: str = ""
     weight: float = 1.0  # how much each of its windows counts in training
     start_s: float = 0.0  # where it begins in its file, which a gap may have split
+    source: str = ""  # the data set that it is from
+    position: str = ""  # where on the body, if known
+    steps: int | None = None  # how many it truly holds, if known
 
     @property
     def windows(self) -> int:
         return window_count(len(self.samples))
 
+    def follows(self, other: "Recording") -> bool:
+        """Whether it is a later part of the same file and person."""
+        same = (self.name, self.subject, self.position) == (other.name, other.subject, other.position)
+        return same and self.start_s > other.start_s
+
+    def stretches_for(self, classes: Sequence[str]) -> list[Stretch]:
+        """For a model of the everyday classes, a posture counts as `resting` and stairs as `walking`."""
+        broader = _EVERYDAY if {"resting", "walking", "running", "active"} <= set(classes) else {}
+        renamed = {name: broader[name] for name in broader if name not in classes}
+        return [Stretch(start, stop, renamed.get(name, name)) for start, stop, name in self.stretches]
+
     def labels(self, classes: Sequence[str]) -> Ints:
         """Each window's index in `classes`, or -1 unless it lies wholly inside a stretch of one of them."""
         labels = np.full(self.windows, -1)
-        for start, stop, activity in self.stretches:
+        for start, stop, activity in self.stretches_for(classes):
             if activity in classes:
                 labels[-(-start // HOP) : window_count(stop)] = classes.index(activity)
         return labels

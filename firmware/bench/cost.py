@@ -21,7 +21,7 @@ def measure(model: str, samples: str) -> None:
     ram = _in_use() - before
 
     recogniser, fill, send = loop.recogniser, loop.fill_line, loop.link.send
-    hello(loop.link, recogniser)
+    hello(loop.link, recogniser, stages=[stage for stage, _ in recogniser.stages])
     allocated = 0
     with open(samples, "rb") as file:
         while file.readinto(recogniser.hop):
@@ -31,6 +31,6 @@ def measure(model: str, samples: str) -> None:
             allocated += gc.mem_alloc() - start
             gc.enable()
             if line:
-                send("laps", laps=list(recogniser.laps)[1:])
+                send("laps", laps=[recogniser.results[word] for _, word in recogniser.stages])
                 time.sleep_ms(2)  # lets the USB interrupts finish outside the next window
     send("memory", ram=ram, allocated=allocated)

@@ -19,10 +19,12 @@ class Features:
         axes.insert(3, [(x * x + y * y + z * z) / 16384 for x, y, z in zip(*axes[:3])])
         self.signals = [signal[32:] + new for signal, new in zip(self.signals, axes)]
 
-    @micropython.native
     def extract(self) -> "list[float]":
+        return self.measure(self.signals)
+
+    @micropython.native
+    def measure(self, signals: "list[list[float]]") -> "list[float]":
         """In the units of the integer features."""
-        signals = self.signals
         means = [sum(signal) / 64 for signal in signals]
         rows = [[x - mean for x in signal] for signal, mean in zip(signals, means)]
         norms = [max(math.sqrt(dot(row, row, 0, 64)), 0.25) for row in rows]

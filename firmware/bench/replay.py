@@ -46,6 +46,8 @@ def replay(model: str, samples: str, recordings: "list[int]") -> None:
     source = Replay(samples)
     hello(loop.link, loop.recogniser)
     for source.hops in recordings:
+        if steps := loop.recogniser.model.steps:
+            steps.state[0] = 0  # each recording is counted on its own
         micropython.heap_lock()
         try:
             loop.run(source)

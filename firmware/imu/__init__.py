@@ -63,7 +63,7 @@ def identify(i2c: I2C, gyroscope: bool) -> "tuple[str, int, str]":
             if chip is None:
                 problem = SensorError("no_sensor", "the chip at I2C address 0x%02x is not a supported IMU" % address)
             elif gyroscope and chip in WITHOUT_GYROSCOPE:
-                advice = "use waist-acc, or a model trained with --sensors acc"
+                advice = "use everyday or waist-acc, or a model trained with --sensors acc"
                 problem = SensorError(
                     "no_gyroscope", "the model needs a gyroscope and the %s has none; %s" % (chip, advice)
                 )

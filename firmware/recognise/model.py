@@ -12,13 +12,14 @@ from .quantise import Quantiser
 from .reader import ModelError, Reader, require
 from .smooth import Smoother
 
-_VERSION = const(1)
+_VERSION = const(2)
 _MAX_BYTES = const(128 * 1024)
 _MIN_BYTES = const(20)  # the header and the CRC
 
 # The header picks one module from each table, and only that one is imported.
-FEATURE_SETS = {1: "features.paper", 2: "features.bank"}
+FEATURE_SETS = {1: "features.paper", 2: "features.bank", 3: "features.upright"}
 CLASSIFIERS = {1: "classifiers.paper", 2: "classifiers.compact", 3: "classifiers.hierarchy", 4: "classifiers.ensemble"}
+CLASSIFIERS[5] = "classifiers.refusing"
 
 
 class Model:
@@ -34,7 +35,7 @@ class Model:
         self.size = len(data)
         self.crc = _check(data)
         reader = Reader(data[:-4])
-        self.channels, classes, _, feature_set, classifier, features, bits = reader.fields("<6xBBIBBBB")
+        version, self.channels, classes, _, feature_set, classifier, features, bits = reader.fields("<4xHBBIBBBB")
         require(self.channels in (3, 6), "channel count")
         require(2 <= classes <= 32, "class count")
         require(1 <= features <= 128, "feature count")
@@ -42,7 +43,14 @@ class Model:
         self.features = _stage(FEATURE_SETS, feature_set).Features(reader, features, self.channels)
         self.quantiser = Quantiser(reader, features, bits)
         self.classifier = _stage(CLASSIFIERS, classifier).Classifier(reader, features, classes)
-        self.smoother = Smoother(reader, classes)
+        self.smoother = Smoother(reader, classes, version)
+        self.steps = None
+        if version > 1:
+            settings = reader.take(1 + classes)
+            require(all(10 <= cadence <= 24 for cadence in settings[1:] if cadence), "cadence")
+            if any(settings[1:]):
+                require(feature_set != 1, "feature set for steps")
+                self.steps = _module("steps").StepCounter(settings, *self.features.magnitude())
         require(not reader.rest, "count, leaving bytes unused")
 
 
@@ -88,4 +96,8 @@ def _names(reader: Reader, count: int) -> "list[str]":
 def _stage(table: "dict[int, str]", kind: int):
     if kind not in table:
         raise ModelError("model is from a newer viperhar: unknown method %d" % kind)
-    return __import__(table[kind], globals(), None, ("*",), 1)
+    return _module(table[kind])
+
+
+def _module(name: str):
+    return __import__(name, globals(), None, ("*",), 1)

@@ -8,46 +8,58 @@ from .fixed import zeros
 from .model import Model
 
 HOP = const(64)
-STAGES = ("condition", "features", "classify", "smooth", "report")  # timed in laps[1:]
+# The words of `results`. The first is the stopwatch's own, and the next seven are the time that each stage took.
+REPORT = const(5)
+ACTIVITY = const(8)  # an index into `names`
+RAW = const(9)
+CONFIDENCE = const(10)
+STEPS = const(11)
 
 
 class Recogniser:
-    """Fill `hop`, call `step`, and read `activity`, `raw` and `confidence`. Nothing is allocated."""
+    """Fill `hop`, call `step`, and read `results`. Nothing is allocated."""
 
     def __init__(self, path: str) -> None:
-        self.model = Model(path)
-        self.names = self.model.classes + ["unknown"]
+        self.model = model = Model(path)
+        self.names = model.classes + ["unknown"]
         self.hop = zeros("h", 6 * HOP)  # ax, ay, az at 4096 a g; gx, gy, gz at 16 a degree a second
-        self.laps = zeros("i", 1 + len(STAGES))
-        self.activity = self.raw = len(self.model.classes)  # indices into `names`
-        self.confidence = 0
+        self.results = results = zeros("i", 16)
+        results[ACTIVITY] = results[RAW] = len(model.classes)
+        self.stages = [("condition", 1), ("features", 2), ("classify", 3), ("smooth", 4), ("report", REPORT)]
+        if model.steps:
+            self.stages.append(("count", 6))
         self._fresh = True
-        model = self.model
         features, classifier = model.features, model.classifier
         stages = (features.condition, features.extract, model.quantiser.apply, classifier.classify)
-        self._work = stages + (model.smoother.update, classifier.costs, self.hop, self.laps, lap)
+        stages += (model.smoother.update, model.steps and model.steps.update)
+        self._work = stages + (classifier.costs, self.hop, results, lap)
 
     def restart(self) -> None:
-        """Forgets the past, because the next hop does not follow on from the last."""
+        """Forgets the past, because the next hop does not follow on from the last. The steps so far stay."""
         self._fresh = True
         self.model.smoother.restart()
+        if self.model.steps:
+            self.model.steps.restart()
 
     @micropython.native
     def step(self) -> bool:
         """Takes in `hop`, and tells whether it completed a window."""
-        condition, extract, quantise, classify, smooth, costs, hop, laps, lap = self._work
-        lap(laps, 0)
+        condition, extract, quantise, classify, smooth, count, costs, hop, results, lap = self._work
+        lap(results, 0)
         fresh = self._fresh
         condition(hop, fresh)
-        lap(laps, 1)
+        lap(results, 1)
         if fresh:
             self._fresh = False
             return False
         vector = quantise(extract())
-        lap(laps, 2)
-        self.raw = raw = classify(vector)
-        lap(laps, 3)
+        lap(results, 2)
+        results[RAW] = raw = classify(vector)
+        lap(results, 3)
         choice = smooth(costs, raw)
-        self.activity, self.confidence = choice & 255, choice >> 8
-        lap(laps, 4)
+        results[ACTIVITY], results[CONFIDENCE] = choice & 255, choice >> 8
+        lap(results, 4)
+        if count:
+            results[STEPS] = count(costs, raw, choice & 255)
+            lap(results, 6)
         return True

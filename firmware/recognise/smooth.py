@@ -2,7 +2,8 @@
 
 A class's cost says how much less likely it is than the best class, in sixteenths of a bit. The smoother adds each
 window's costs to a fading, capped memory of the earlier ones. So one clear window changes the activity at once,
-while a doubtful one must be repeated.
+while a doubtful one must be repeated. Between two classes that are both steady, as resting and active are, the cap
+is higher.
 """
 
 from array import array
@@ -14,10 +15,11 @@ from .reader import Reader, require
 
 
 class Smoother:
-    def __init__(self, reader: Reader, classes: int) -> None:
-        keep, cap, sharpness = reader.fields("<3H")
-        require(keep <= 256 and cap <= 4095, "smoothing")
-        self.settings = array("H", (keep, cap, sharpness, classes))
+    def __init__(self, reader: Reader, classes: int, version: int) -> None:
+        keep, cap, sharpness, hold, steady = reader.fields("<4HI") if version > 1 else reader.fields("<3H") + (0, 0)
+        require(keep <= 256 and max(cap, hold) <= 4095, "smoothing")
+        # Then come whether the last best class was steady, and whether each class is.
+        self.settings = array("H", [keep, cap, sharpness, classes, hold, 0] + [steady >> c & 1 for c in range(classes)])
         self.memory = zeros("H", classes)
 
     def restart(self) -> None:
@@ -46,10 +48,12 @@ def smooth(memory: ptr16, costs: ptr8, raw: int, settings: ptr16) -> int:
     least = 65535
     for c in range(classes):
         cost = memory[c] * settings[0] >> 8
-        cost = (settings[1] if cost > settings[1] else cost) + costs[c]
+        cap = settings[4] if settings[5] & settings[6 + c] else settings[1]
+        cost = (cap if cost > cap else cost) + costs[c]
         memory[c] = cost
         if cost < least:
             best, least = c, cost
+    settings[5] = settings[6 + best]
     total = 0
     for c in range(classes):
         cost = memory[c] - least

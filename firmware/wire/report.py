@@ -11,11 +11,14 @@ from micropython import const
 from ..recognise import clock
 from ..recognise.clock import lap
 from ..recognise.fixed import zeros
-from ..recognise.recogniser import STAGES, Recogniser
+from ..recognise.recogniser import ACTIVITY, CONFIDENCE, RAW, REPORT, STEPS, Recogniser
 from .link import Link
 
 _PROTOCOL = const(1)
-_NUMBER_DIGITS = const(8)
+_DIGITS = const(8)
+# Two more words of the recogniser's `results`.
+_WINDOW = const(12)
+_SPENT = const(13)
 
 
 def hello(link: Link, recogniser: "Recogniser | None", **more: object) -> None:
@@ -31,18 +34,23 @@ class Report:
         width = max(len(name) + 1 for name in names) // 2 * 2
         padded = bytearray(b"".join(name + b" " * (width - len(name)) for name in names))
 
+        fields = [('{"window"', _DIGITS, _WINDOW), (',"activity"', width, ACTIVITY), (',"raw"', width, RAW)]
+        fields.append((',"confidence"', 3, CONFIDENCE))
+        if recogniser.model.steps:
+            fields.append((',"steps"', _DIGITS, STEPS))
+        fields.append((',"%s"' % clock.UNIT, _DIGITS, _SPENT))
+        for stage, word in recogniser.stages:
+            fields.append(('%s"%s"' % ("," if word > 1 else ',"stages":{', stage), _DIGITS, word))
         line = bytearray()
-        slots = zeros("H", 0)  # where each value ends, in the order of the line
-        fields = [('{"window"', _NUMBER_DIGITS), (',"activity"', width), (',"raw"', width)]
-        fields += [(',"confidence"', 3), (',"%s"' % clock.UNIT, _NUMBER_DIGITS)]
-        for stage in STAGES:
-            fields.append((('%s"%s"' % (',"stages":{' if stage == STAGES[0] else ",", stage)), _NUMBER_DIGITS))
-        for key, size in fields:
+        names, numbers = zeros("H", 0), zeros("H", 0)  # of each value, where it ends and which result it is
+        for key, size, word in fields:
             line.extend((key + ":" + " " * size).encode())
-            slots.append(len(line))
+            for item in (len(line), word):
+                (names if word in (ACTIVITY, RAW) else numbers).append(item)
         line.extend(b"}}\r\n")
-        self._work = (recogniser, line, slots, padded, width, recogniser.laps)
-        lap(recogniser.laps, 0)
+        numbers.append(0)
+        self._work = (line, recogniser.results, names, padded, width, numbers, lap)
+        lap(recogniser.results, 0)
         self.fill(0)
 
     @micropython.native
@@ -51,37 +59,37 @@ class Report:
 
         A line cannot hold the time taken to finish it, so its "report" is that of the line before.
         """
-        result, line, slots, names, width, laps = self._work
-        _put_name(line, names, slots[1], width, result.activity)
-        _put_name(line, names, slots[2], width, result.raw)
-        _put_numbers(0, line, line, slots, laps, window, result.confidence)
-        lap(laps, 5)
+        line, results, names, padded, width, numbers, lap = self._work
+        _put_names(line, padded, names, results, width)
+        _put_numbers(window, line, line, numbers, results)
+        lap(results, REPORT)
         return line
 
 
 @micropython.viper
-def _put_name(line: ptr8, name: ptr8, end: int, width: int, index: int):
-    line, name = ptr8(uint(line) + end - width), ptr8(uint(name) + index * width)
-    while width:
-        line[0], line[1] = name[0], name[1]
-        line, name = ptr8(uint(line) + 2), ptr8(uint(name) + 2)
-        width -= 2
+def _put_names(place: ptr8, name: ptr8, slots: ptr16, results: ptr32, width: int):
+    line, names = uint(place), uint(name)
+    for _ in range(2):
+        place, name = ptr8(line + slots[0] - width), ptr8(names + results[slots[1]] * width)
+        left = width
+        while left:
+            place[0], place[1] = name[0], name[1]
+            place, name = ptr8(uint(place) + 2), ptr8(uint(name) + 2)
+            left -= 2
+        slots = ptr16(uint(slots) + 4)
 
 
 @micropython.viper
-def _put_numbers(value: int, digit: ptr8, line: ptr8, slots: ptr16, laps: ptr32, window: int, confidence: int):
+def _put_numbers(value: int, digit: ptr8, line: ptr8, slots: ptr16, results: ptr32):
     """Writes each number right-aligned over the last; one too long for its slot loses its leading digits.
 
-    `value` and `digit` are only there to claim registers.
+    `value` comes as the window's number, and `digit` is only there to claim a register.
     """
-    for field in range(8):
-        if field > 2:
-            value = laps[field - 2]
-        elif field == 2:
-            value = laps[1] + laps[2] + laps[3] + laps[4] + laps[5]
-        else:
-            value = confidence if field else window
-        digit = ptr8(uint(line) + slots[field + 2 if field else 0] - 1)
+    results[_WINDOW] = value
+    results[_SPENT] = results[1] + results[2] + results[3] + results[4] + results[5] + results[6] + results[7]
+    while slots[0]:
+        digit, value = ptr8(uint(line) + slots[0] - 1), results[slots[1]]
+        slots = ptr16(uint(slots) + 4)
         if value >= 100000000:
             value %= 100000000
         while True:

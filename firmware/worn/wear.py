@@ -7,7 +7,7 @@ import machine
 from micropython import const
 
 from ..recognise.reader import ModelError
-from ..recognise.recogniser import Recogniser
+from ..recognise.recogniser import ACTIVITY, Recogniser
 from ..settings import FOLDER, MODEL
 from ..wire.console import Console
 from ..wire.report import hello
@@ -137,6 +137,6 @@ class _Loop(Loop):
         Loop.publish(self, window, line)
         if self._journal:
             try:
-                self._journal.add(window, self.recogniser.activity)
+                self._journal.add(window, self.recogniser.results[ACTIVITY])
             except OSError as error:
                 self.link.send("error", code="log", message="cannot write the activity log: error %s" % error.errno)

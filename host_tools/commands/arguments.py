@@ -4,11 +4,12 @@ import math
 from argparse import ArgumentParser
 from pathlib import Path
 
+from ...trainer.recognise.modelfile import BUILT_IN
 from ..wire.transport import TOOLS
 
 
 def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model file, or `waist` or `waist-acc`")
+    parser.add_argument("model", metavar="MODEL", help=f"a model file, or one of {', '.join(BUILT_IN)}")
 
 
 def add_target(parser: ArgumentParser, default: str | None, default_help: str = "%(default)s") -> None:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ...trainer.evaluate import evaluate
-from ...trainer.files import check_writable, hapt_path
+from ...trainer.files import check_writable
 from ...trainer.learn.methods import train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
+from ...trainer.readers.sets import SETS
 from ...trainer.recognise import modelfile
 from ...trainer.recognise.model import Trace
 from .. import targets
@@ -39,7 +40,7 @@ def run(args: Namespace) -> None:
     on = args.on or targets.first_available("unix", "rp2040")
     if not args.on and on != "unix":
         say(f"Running on {on}: {targets.why_unavailable('unix')}")
-    data = "hapt" if hapt_path().is_file() else "watch"
+    data = "watch" if SETS["hapt"].why_unavailable() else "hapt"
     say(f"Data: {_ABOUT[data]}")
     found = sources.read(data)
     test, rest = found.split()

@@ -61,6 +61,8 @@ def _as_json(score: Evaluation) -> dict[str, object]:
         "confusion": score.confusion[:, :-1].tolist(),
         "unknown": score.confusion[:, -1].tolist(),
         "subjects": score.subjects,
+        "refused": score.refused,
+        "step_error": score.step_error,
     }
 
 
@@ -82,6 +84,8 @@ def _show(score: Evaluation, mismatches: int | None) -> None:
             "Smoothed": percent(score.smoothed_accuracy) + delay,
             "Macro F1": percent(score.macro_f1),
             "Worst person": terminal.worst(score.subjects),
+            "Refused of `unknown`": None if score.refused is None else percent(score.refused),
+            "Mean error in steps": None if score.step_error is None else percent(score.step_error),
             "Host/firmware mismatches": mismatches,
         }
     )

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,7 @@ def run(args: Namespace) -> None:
 
 def _is_model(name: str) -> bool:
     path = Path(name)
-    if name in modelfile.BUILT_IN or path.suffix == ".vhm":
+    if modelfile.is_built_in(name) or path.suffix == ".vhm":
         return True
     if not path.is_file():
         return False
@@ -51,6 +52,8 @@ def _model(model: Model) -> dict[str, Any]:
         "method": model.classifier.method,
         "sensors": model.sensors,
         "classes": model.classes,
+        "any_orientation": model.any_orientation,
+        "counts_steps_in": list(compress(model.classes, model.steps.cadences)) if model.steps else [],
         **model.classifier.describe(),
         "feature_bits": model.quantiser.bits,
         "features": model.features.names,

@@ -8,11 +8,12 @@ from ...trainer.errors import ViperharError
 from ...trainer.readers import sources
 from ...trainer.readers.found import Found
 from ...trainer.readers.hints import Hints
+from ...trainer.readers.sets import SETS
 from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import RATE_HZ, WINDOW, Recording
 from ..output import terminal
 
-DATA_HELP = "a file, a folder, `hapt` or `watch`"
+DATA_HELP = f"a file, a folder, or a data set: {', '.join(SETS)}"
 _TYPES = {"skip_rows": int, "rate": float, "labels": Path}
 _MOST_WARNINGS = 12
 

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.model import Trace
 from ...trainer.recording import HOP_SECONDS
 from ..output import terminal
 from ..report import page
@@ -28,11 +29,18 @@ def run(args: Namespace) -> None:
         check_writable(args.html, args.model, args.recording, args.labels)
     recordings = with_windows(read_data(args, args.recording).chosen(args.subjects or ()), args.recording)
     width = max(map(len, model.names))
-    traces = []
+    traces: list[Trace] = []
+    earlier_steps = 0
     for part, recording in enumerate(recordings):
         if len(recordings) > 1 and not args.json:
             terminal.say(f"Part {part}: {recording.name} from {recording.start_s:.1f} s")
+        # A gap splits a recording into parts, but the count carries on, as a board's would.
+        earlier_steps = (
+            earlier_steps + int(traces[-1].steps[-1]) if part and recording.follows(recordings[part - 1]) else 0
+        )
         for line in replay.lines(model, recording, args.on, traces):
+            if model.steps:
+                line["steps"] += earlier_steps
             if args.json:
                 seconds = round(recording.start_s + line["window"] * HOP_SECONDS, 2)
                 terminal.emit(line | {"part": part, "time_s": seconds})

@@ -47,6 +47,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("--method compact").add_argument
     add("--max-cycles", type=int, metavar="N", help="the most RP2040 cycles for a window")
+    add("--any-orientation", action="store_true", help="learn a model that does not care how the sensor is turned")
+    add("--steps", type=activities, metavar="A,B", help="count steps during these activities")
+    add("--refuse-faster", type=activities, metavar="A,B", help="call their far faster forms, as in running, unknown")
 
     add = parser.add_argument_group("--method paper").add_argument
     for name, meaning in _BITS.items():
@@ -64,6 +67,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("--method ensemble").add_argument
     add("--combiner", choices=("sum", "network"), help=f"how the votes are joined ({Options.combiner})")
     add_reading(parser)
+
+
+def activities(text: str) -> tuple[str, ...]:
+    return tuple(map(tidy_name, names(text)))
 
 
 def amounts(text: str) -> dict[str, float]:
@@ -95,12 +102,14 @@ def run(args: Namespace) -> None:
         "cv_accuracy": training.accuracy,
         "cv_smoothed_accuracy": training.smoothed_accuracy,
         "cv_subjects": training.subjects,
+        "cv_data_sets": training.sources,
     }
     rows = {
         "Wrote": f"{args.output}, {result['bytes']:,} bytes",
         "Learnt from": f"{training.windows:,} windows of {', '.join(model.classes)}",
         "Chose": ", ".join(f"{name} {value:g}" for name, value in training.settings.items()),
         "Cross-validated": f"{percent(training.accuracy)}; smoothed {percent(training.smoothed_accuracy)}",
+        **{f"  leaving out {name}": f"smoothed {percent(share)}" for name, share in training.sources.items()},
         "  worst person": terminal.worst(training.subjects),
     }
     if any((recording.labels(model.classes) >= 0).any() for recording in test):

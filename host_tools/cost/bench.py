@@ -11,7 +11,6 @@ from ...trainer.recording import HOP, HOP_SECONDS, RATE_HZ, Recording, Samples, 
 from .. import targets
 from ..targets.replay import Line, job_files
 
-STAGES = ("condition", "features", "classify", "smooth", "report")
 PLACES = {"host": "the integer reference", "unix": "unix MicroPython", "rp2040": "an emulated RP2040"}
 _WINDOWS = 16
 
@@ -61,7 +60,7 @@ def measure(model: Model, on: str, with_floats: bool = True, viper_only: bool = 
         hello["hz"],
         round(mean),
         int(laps.sum(axis=1).max()),
-        {stage: round(float(spent)) for stage, spent in zip(STAGES, laps.mean(axis=0), strict=True)},
+        {stage: round(float(spent)) for stage, spent in zip(hello["stages"], laps.mean(axis=0), strict=True)},
         -(-memory["allocated"] // len(laps)),
         memory["ram"],
         speedup,

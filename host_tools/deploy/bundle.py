@@ -38,7 +38,10 @@ def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: b
     """By path from the board's root. Of the feature sets and classifiers, only the model's own are included."""
     drivers = [name for name in build.sources() if name.startswith("imu/")]
     # A stage's firmware module has the name of its module in the trainer.
-    stages = ["/".join(type(stage).__module__.split(".")[-3:]) for stage in (model.features, model.classifier)]
+    stages = [
+        type(stage).__module__.partition("trainer.")[2].replace(".", "/")
+        for stage in filter(None, (model.features, model.classifier, model.steps))
+    ]
     wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", "feed", *drivers, *stages])}
     compiled = build.firmware(arch)
     wanted -= {path.replace("_thumb.", "_viper.") for path in compiled if "_thumb." in path}

@@ -22,6 +22,10 @@ _PARCEL = "viperhar.new"
 _MPY = (6, 3)  # the version of native code that mpy-cross makes; MicroPython has had it since 1.23
 _WORKING_BYTES = 40 * 1024  # buffers and room for the collector, beside the code and the model
 _HELLO_SECONDS = 180  # a board needs two or three, but an emulated one on a busy computer far more
+UNCALIBRATED = (
+    "this model knows the board only as it was worn in training, and the board has no calibration; "
+    "run `viperhar calibrate` once it is strapped on, or deploy `everyday`, which needs none"
+)
 _PROBE = """
 try:
     reply(imu=identify(open_bus({bus}, {sda}, {scl}), {gyroscope})[2])
@@ -75,6 +79,8 @@ def install(
     outcome = Outcome(arch, list(changed), len(files) - len(changed), backup, sensor.get("imu"))
     if "message" in sensor:
         outcome.warnings.append(sensor["message"])
+    if not model.any_orientation and f"{build.PACKAGE}/rotation.json" not in survey["files"]:
+        outcome.warnings.append(UNCALIBRATED)
     if not keep_main:
         confirm(transport.port, modelfile.model_id(model))
     return outcome

@@ -49,6 +49,7 @@ def _current(history: History, colours: dict[str, str]) -> RenderableType:
         Text(f" {printable(activity)} ", f"bold reverse {colours[activity]}"),
         ProgressBar(completed=confidence, width=20, complete_style=colours[activity], finished_style=colours[activity]),
         Text(f"{confidence} % sure"),
+        Text(f"{history.latest['steps']:,} steps" if "steps" in history.latest else "", "bold"),
     )
     return row
 

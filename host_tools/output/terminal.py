@@ -85,6 +85,8 @@ def worst(subjects: Mapping[str, float]) -> str | None:
 def window_text(line: Mapping[str, Any], width: int) -> str:
     """A window's line of the serial protocol, for a person; `width` is that of the longest activity."""
     text = f"{line['window']:>6}  {line['activity']:<{width}}  {line['confidence']:>3} %"
+    if "steps" in line:
+        text += f"  {line['steps']:>6,} steps"
     for unit in ("cycles", "us"):
         if line.get(unit) is not None:
             stages = ", ".join(f"{stage} {spent:,}" for stage, spent in line.get("stages", {}).items())

@@ -48,6 +48,7 @@ def write(
         score=score,
         colours=[*colours[: len(model.classes)], "#8a8f98"],
         seconds=(windows * HOP_SECONDS).tolist(),
+        steps=sum(int(trace.steps[-1]) for trace in traces) if model.steps else None,
         timelines=[timeline.timeline(model, recordings[n], traces[n]) for n in longest],
         left_out=len(recordings) - len(longest),
         width=timeline.WIDTH,

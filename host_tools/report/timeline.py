@@ -36,7 +36,7 @@ def timeline(model: Model, recording: Recording, trace: Trace) -> Timeline:
     # Each column of the strip shows the sample, and the window, at its middle.
     at = (np.arange(WIDTH) + 0.5) * len(samples) / WIDTH
     truth = np.full(WIDTH, -1)
-    for start, stop, activity in recording.stretches:
+    for start, stop, activity in recording.stretches_for(model.classes):
         if activity in model.classes:
             truth[(start <= at) & (at < stop)] = model.classes.index(activity)
     answers = trace.activity[np.clip(np.rint(at / HOP).astype(int) - 1, 0, recording.windows - 1)]

@@ -6,7 +6,7 @@ from scipy.special import gammaln
 from ...trainer import baseline
 from ...trainer.learn import paper
 from ...trainer.learn.options import Options
-from ...trainer.readers.hapt import ACTIVITIES
+from ...trainer.readers.sets.hapt import ACTIVITIES
 from ...trainer.recognise.classifiers.paper import PaperSvm
 from ...trainer.recording import COUNTS_PER_G, Ints
 from ..cost import battery, bench

@@ -10,7 +10,7 @@ from sklearn.svm import SVC, LinearSVC
 from ...trainer.learn import committee, ensemble
 from ...trainer.learn.options import Options
 from ...trainer.learn.selection import in_order, select
-from ...trainer.readers.hapt import ACTIVITIES
+from ...trainer.readers.sets.hapt import ACTIVITIES
 from ...trainer.recognise.classifiers.ensemble import tally
 from ..output import terminal
 from ..output.terminal import percent

@@ -26,7 +26,7 @@ def write(study: Study, document: Document) -> None:
 
 def _sizes(study: Study, document: Document) -> None:
     document.heading("Accuracy against bytes and cycles")
-    trainings = [study.training(**({} if size == 3000 else {"max_bytes": size})) for size in BUDGETS]
+    trainings = [study.training(max_bytes=size) for size in BUDGETS]
     sizes = [modelfile.size(training.model) for training in trainings]
     cycles = [cost and cost.mean for cost in (study.cost(training.model) for training in trainings)]
     held_out = [training.accuracy for training in trainings]
@@ -68,6 +68,6 @@ def _calibration(study: Study, document: Document) -> None:
         ["Model", "As recorded", "Turned", "Turned, then calibrated"],
         (
             [f"`{name}`", *(percent(study.score(modelfile.load(name), case).accuracy) for case in cases)]
-            for name in modelfile.BUILT_IN
+            for name in ("waist", "waist-acc")
         ),
     )

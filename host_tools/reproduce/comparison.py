@@ -3,11 +3,12 @@
 from ...trainer.recognise import modelfile
 from ..output.terminal import percent
 from .document import Document
+from .models import RECIPES
 from .study import Study
 
 _ROWS = {
-    "compact (`waist`)": {},
-    "compact, `--sensors acc` (`waist-acc`)": {"sensors": "acc"},
+    "compact (`waist`)": RECIPES["waist"].options,
+    "compact, `--sensors acc` (`waist-acc`)": RECIPES["waist-acc"].options,
     "paper": {"method": "paper"},
     "hierarchy": {"method": "hierarchy"},
     "ensemble": {"method": "ensemble"},

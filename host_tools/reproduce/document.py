@@ -21,12 +21,10 @@ class Document:
         self._heading = ""
         self.tables: dict[str, list[dict[str, object]]] = {}  # by the heading above each
 
-    def title(self, text: str) -> None:
+    def title(self, text: str, scope: str = "Accuracies are on HAPT's test people") -> None:
         self._heading = text
         self._blocks.append(f"# {text}")
-        self.text(
-            f"Written by `viperhar reproduce {self._name}`. Accuracies are on HAPT's test people, and cycles emulated."
-        )
+        self.text(f"Written by `viperhar reproduce {self._name}`. {scope}, and cycles emulated.")
 
     def heading(self, text: str) -> None:
         self._heading = text

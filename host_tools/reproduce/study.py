@@ -1,18 +1,29 @@
-"""HAPT, and the models and measurements that several parts share."""
+"""The data, and the models and measurements that several parts share."""
 
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation as Turn
 
 from ...trainer.evaluate import Evaluation, evaluate
 from ...trainer.learn.dataset import Dataset
 from ...trainer.learn.methods import Training, train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
+from ...trainer.readers.sets import SETS
 from ...trainer.recognise.model import Model
+from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import Ints, Recording
 from .. import targets
 from ..cost import bench
 from ..output import terminal
+
+
+def turned(recordings: Sequence[Recording]) -> list[Recording]:
+    """Each by its own random rotation."""
+    turns = Turn.random(len(recordings), np.random.default_rng(0)).as_matrix()
+    return [Rotation.of(turn).rotate(recording) for recording, turn in zip(recordings, turns, strict=True)]
 
 
 class Study:
@@ -24,8 +35,20 @@ class Study:
         self._test_set = Dataset(self.test)
         self.test_labels = self._test_set.labels[self._test_set.labelled]
         self.why_no_cycles = targets.why_unavailable("rp2040")
+        self._held_out: dict[str, list[Recording]] = {}
         self._trainings: dict[str, Training] = {}
         self._costs: dict[tuple[Model, bool, bool], bench.Cost] = {}
+
+    def held_out(self, name: str) -> list[Recording]:
+        """Another data set's test people; or none, with a warning, if it is not on this computer."""
+        if name not in self._held_out:
+            reason = SETS[name].why_unavailable()
+            terminal.warn([f"some figures are left out: {reason}"] if reason else [])
+            self._held_out[name] = [] if reason else sources.read(name).split()[0]
+        return self._held_out[name]
+
+    def turned(self, name: str, position: str | None = None) -> list[Recording]:
+        return turned([recording for recording in self.held_out(name) if position in (None, recording.position)])
 
     def training(self, **options: Any) -> Training:
         key = repr(Options(**options))

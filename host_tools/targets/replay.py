@@ -58,6 +58,7 @@ def as_traces(model: Model, recordings: Sequence[Recording], windows: Sequence[W
         [model.names.index(window.line["raw"]) for window in windows],
         [model.names.index(window.line["activity"]) for window in windows],
         [window.line["confidence"] for window in windows],
+        [window.line.get("steps", 0) for window in windows],
     ]
     ends = np.cumsum([recording.windows for recording in recordings])[:-1]
     parts = [np.split(np.array(column, np.int64), ends) for column in columns]
@@ -65,7 +66,7 @@ def as_traces(model: Model, recordings: Sequence[Recording], windows: Sequence[W
 
 
 def mismatches(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> int:
-    """In how many windows a feature, a score, a decision or the confidence differs from the host's."""
+    """In how many windows a feature, a score, a decision, the confidence or the steps differs from the host's."""
     return sum(model.trace(r).differs(trace) for r, trace in zip(recordings, traces, strict=True) if r.windows)
 
 
@@ -85,4 +86,4 @@ def lines(model: Model, recording: Recording, on: str, traces: list[Trace]) -> I
             "activity": model.names[activity],
             "raw": model.names[raw],
             "confidence": int(confidence),
-        }
+        } | ({"steps": int(trace.steps[window])} if model.steps else {})

@@ -40,7 +40,11 @@ def parse(line: bytes) -> Message | None:
         if not isinstance(event, str | None) or event not in _SHAPES:
             continue
         if all(isinstance(message.get(key), kind) for key, kind in _SHAPES[event].items()):
-            times = [] if event else [message.get("cycles", message.get("us")), *message["stages"].values()]
+            times = (
+                []
+                if event
+                else [message.get("cycles", message.get("us")), message.get("steps", 0), *message["stages"].values()]
+            )
             if all(isinstance(spent, int) for spent in times):
                 return message
     return None

@@ -6,7 +6,7 @@ from typing import Self
 
 from ..errors import ViperharError
 from ..recognise.classifiers.kernel import LANES
-from ..recognise.features.bank import Pick
+from ..recognise.features.bank import Bank, Pick
 from ..recognise.modelfile import MAX_FEATURES
 from .options import Options
 
@@ -14,11 +14,12 @@ TABLE_STEPS = 32
 # The defaults, for up to six classes. More classes get more.
 _BYTES, _CYCLES = 3000, 100_000
 _MAX_VECTORS = 256
-_FEATURES_PER_VECTOR = 2  # by cross-validation, for a given number of bytes
+_FEATURES_PER_VECTOR, _UPRIGHT_FEATURES_PER_VECTOR = 2, 0.7  # by cross-validation, for a given number of bytes
 
 # Cycles on the emulated RP2040, fitted to `viperhar bench` and rounded up. A test checks them against it.
 _FIXED, _PER_SIGNAL, _PER_CLASS, _PER_NAME_BYTE = 34000, 2650, 1000, 60
 _PER_FEATURE, _PER_SUM, _PER_VECTOR, _PER_LEVEL, _PER_WEIGHT = 240, 400, 100, 3.7, 8
+_UPRIGHT, _STEPS = {3: 17000, 6: 22500}, 16000  # the first by channels
 
 
 @dataclass(frozen=True)
@@ -28,16 +29,22 @@ class Budget:
     features: int  # at most
     vectors: int
     max_cycles: int
+    rows: int = 0  # of weights, beyond the classes'
+    extra_cycles: int = 0
+    extra_bytes: int = 0
 
     @classmethod
-    def of(cls, classes: tuple[str, ...], signals: int, candidates: int, options: Options) -> Self:
+    def of(cls, classes: tuple[str, ...], bank: Bank, refuses: bool, options: Options) -> Self:
         """The largest shape that fits, allowing three sums of products for every four features."""
+        signals, candidates = bank.channels + 1, len(bank.picks)
+        extra = _UPRIGHT[bank.channels] * options.any_orientation + _STEPS * bool(options.steps)
+        extra_bytes = 8 + len(classes) if extra or refuses else 0  # for version 2 of the file
         growth = max(len(classes) / 6, 1)
         max_bytes = options.max_bytes or round(_BYTES * growth)
-        max_cycles = options.max_cycles or round(_CYCLES * max(growth, max_bytes / _BYTES))
-        least = -(-len(classes) // LANES) * LANES
+        max_cycles = options.max_cycles or round(_CYCLES * max(growth, max_bytes / _BYTES)) + extra
+        least = -(-(len(classes) + refuses) // LANES) * LANES
         shapes = [
-            cls(classes, signals, features, vectors, max_cycles)
+            cls(classes, signals, features, vectors, max_cycles, refuses, extra, extra_bytes)
             for vectors in range(least, _MAX_VECTORS + 1, LANES)
             for features in range(signals + 4 - signals % 2, min(candidates, MAX_FEATURES) + 1, 2)
         ]
@@ -45,7 +52,7 @@ class Budget:
             raise ViperharError(f"the smallest model takes {shapes[0].bytes} bytes; raise --max-bytes")
         if shapes[0].plain_cycles > max_cycles:
             raise ViperharError(f"the smallest model takes {shapes[0].plain_cycles} cycles; raise --max-cycles")
-        ratio = _FEATURES_PER_VECTOR / growth
+        ratio = (_UPRIGHT_FEATURES_PER_VECTOR if options.any_orientation else _FEATURES_PER_VECTOR) / growth
         return max(
             (shape for shape in shapes if shape.bytes <= max_bytes and shape.plain_cycles <= max_cycles),
             key=lambda shape: (min(shape.features, ratio * shape.vectors), shape.features * shape.vectors),
@@ -54,8 +61,13 @@ class Budget:
     @property
     def bytes(self) -> int:
         classes, names = len(self.classes), len("\n".join(self.classes).encode())
-        items = (names, 6 * self.features, self.vectors * (self.features + classes), 2 * classes * self.signals)
-        return 48 + 2 * TABLE_STEPS + sum(size + -size % 4 for size in items)
+        items = (
+            names,
+            6 * self.features,
+            self.vectors * (self.features + classes + self.rows),
+            2 * classes * self.signals,
+        )
+        return self.extra_bytes + 48 + 2 * TABLE_STEPS + sum(size + -size % 4 for size in items)
 
     @property
     def plain_cycles(self) -> int:
@@ -69,8 +81,10 @@ class Budget:
         return self._cycles(1, pick.sums) - self._cycles(0, 0)
 
     def _cycles(self, features: int, sums: int) -> int:
-        per_vector = vector_cycles(features) + _PER_WEIGHT * len(self.classes)
-        return round(front_cycles(self.classes, self.signals, features, sums) + per_vector * self.vectors)
+        per_vector = vector_cycles(features) + _PER_WEIGHT * (len(self.classes) + self.rows)
+        return round(
+            front_cycles(self.classes, self.signals, features, sums) + self.extra_cycles + per_vector * self.vectors
+        )
 
 
 def front_cycles(classes: Sequence[str], signals: int, features: int, sums: int) -> int:

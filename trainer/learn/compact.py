@@ -8,6 +8,7 @@ import numpy as np
 from ..recognise.classifiers import Verdict, costs
 from ..recognise.classifiers.compact import CompactSvm
 from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel
+from ..recognise.classifiers.refusing import RefusingSvm
 from ..recognise.features.bank import Bank
 from ..recognise.fixed import BIAS, iexp2
 from ..recognise.quantise import MAX_BITS, Quantiser
@@ -15,12 +16,15 @@ from ..recording import Floats, Ints
 from .budget import TABLE_STEPS, Budget
 from .dataset import Dataset
 from .descent import BATCH, Descent, Parameters
-from .examples import Examples, Pool
+from .examples import Examples
+from .gait import step_counter
 from .options import Learnt, Options
+from .pool import Pool, whole_bank
 
 _WIDTH = 2.2  # halvings of the kernel between windows a standard deviation apart in every feature
 _RATE = 0.02
 _ROUNDS, _REFIT_ROUNDS = 100, 20
+_MOST_BATCHES = 200  # in a round
 _PRUNING = (10, 60)  # the rounds in which features drop out
 _KERNEL_BITS = 14
 _LEVELS = 1 << MAX_BITS
@@ -42,29 +46,31 @@ class Fit(NamedTuple):
 
 def train(dataset: Dataset, options: Options) -> Learnt:
     rng = np.random.default_rng(options.seed)
-    channels = dataset.channels(options.sensors)
-    budget = Budget.of(dataset.classes, channels + 1, len(Bank.whole(channels).picks), options)
+    budget = Budget.of(
+        dataset.classes, whole_bank(dataset, options), dataset.refuses or bool(options.refuse_faster), options
+    )
     pool = Pool(dataset, options, rng)
     folds = dataset.folds(options.folds, rng)
     parts = [dataset.labelled, *(fold.train for fold in folds)]
     jobs = [(pool, part, budget, own_rng) for part, own_rng in zip(parts, rng.spawn(len(parts)), strict=True)]
     final, *fits = options.map("Learning and cross-validating", fit, jobs)
 
-    scores = np.zeros((len(dataset.labels), len(dataset.classes)), np.int64)
+    scores = np.zeros((len(dataset.labels), len(final.svm.weights)), np.int64)
     raw = np.zeros(len(dataset.labels), np.int64)
     for fold, each in zip(folds, fits, strict=True):
         verdict = each.classify(pool, fold.held)
         scores[fold.held], raw[fold.held] = np.rint(verdict.scores * (final.margin / each.margin)), verdict.raw
     unit = calibrated_unit(scores[dataset.labelled], dataset.labels[dataset.labelled], final.margin)
+    steps = step_counter(dataset, options.steps, final.margin / unit) if options.steps else None
     bank = pool.bank.only(final.columns)
     settings = {"features": len(bank.picks), "support vectors": budget.vectors, "cycles": budget.cycles(bank.picks)}
-    held_out = Verdict(scores, costs(scores, unit), raw)
-    return Learnt(bank, final.quantiser, replace(final.svm, unit=unit), held_out, dict(settings))
+    held_out = Verdict(scores, costs(scores, unit)[:, : len(dataset.classes)], raw)
+    return Learnt(bank, final.quantiser, replace(final.svm, unit=unit), held_out, dict(settings), steps)
 
 
 def fit(pool: Pool, windows: Ints, budget: Budget, rng: np.random.Generator) -> Fit:
     examples = Examples(pool, windows, rng)
-    draws = BATCH * int(np.clip(len(windows) // 100, 10, 60))
+    draws = draws_for(len(windows))
     columns, scales, vectors, weights = _learn(examples, pool.bank, budget, draws)
     quantiser, gamma = _quantiser(examples.features, scales, budget.signals)
     kernel = Kernel.of(quantiser.quantise(np.rint(vectors).astype(np.int64)), gamma, _KERNEL_BITS, TABLE_STEPS)
@@ -77,11 +83,18 @@ def fit(pool: Pool, windows: Ints, budget: Budget, rng: np.random.Generator) -> 
         descent.run(levels, labels, _RATE / 10 * (1 - number / _REFIT_ROUNDS))
     gain = 127 / float(np.abs(weights).max())
 
-    levels = quantiser.quantise(examples.features.astype(np.int64))
+    levels = quantiser.quantise(examples.features[examples.labels < examples.classes].astype(np.int64))
     nearest = int(_NEAREST_SHARE * np.percentile(kernel.evaluate(levels).max(axis=1), 0.1))
     fences = _fences(examples, quantiser, budget.signals)
-    svm = CompactSvm(kernel, np.rint(weights * gain).astype(np.int64), 1, nearest, fences)
+    svm = (CompactSvm if examples.rows == examples.classes else RefusingSvm)(
+        kernel, np.rint(weights * gain).astype(np.int64), 1, nearest, fences
+    )
     return Fit(columns, quantiser, svm, gain * kernel.peak)
+
+
+def draws_for(windows: int) -> int:
+    """Examples in a round. Only very large data repays more than 60 batches."""
+    return BATCH * int(np.clip(windows // 100, 10, np.clip(windows // 1000, 60, _MOST_BATCHES)))
 
 
 def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[Ints, Floats, Floats, np.ndarray]:
@@ -93,7 +106,7 @@ def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[
     prices = np.array([budget.price(pick) for pick in bank.picks])
     mean, spread = examples.features.mean(axis=0), np.maximum(examples.features.std(axis=0), 8)
     seeds = examples.seeds(budget.vectors)
-    weights = 0.3 * ((examples.labels[seeds] == np.arange(examples.classes)[:, None]) - 1 / examples.classes)
+    weights = 0.3 * ((examples.labels[seeds] == np.arange(examples.rows)[:, None]) - 1 / examples.rows)
     start = (np.ones((1, len(columns))), (examples.features[seeds] - mean) / spread, weights)
     descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
     for number in range(_ROUNDS):
@@ -132,7 +145,7 @@ def _quantiser(features: Ints, scales: Floats, fenced: int) -> tuple[Quantiser, 
 def _fences(examples: Examples, quantiser: Quantiser, fenced: int) -> Ints:
     """Limits for each class's deviations. A still class has no lower limit: a sensor may be quieter than any seen."""
     fences = np.tile([0, quantiser.top], (examples.classes, fenced, 1))
-    for c in np.unique(examples.labels):
+    for c in np.unique(examples.labels[examples.labels < examples.classes]):
         own = examples.features[examples.labels == c].astype(np.int64)
         margin = round(_FENCE_OCTAVES * _OCTAVE)
         fences[c, :, 1] = quantiser.quantise(np.percentile(own, 99.8, axis=0).astype(np.int64) + margin)[:fenced]

@@ -2,36 +2,14 @@
 
 import numpy as np
 
-from ..recognise.features.bank import Bank
 from ..recording import Ints
-from . import augment
-from .dataset import Dataset
 from .descent import Singles
-from .options import Options
+from .pool import Pool
 
-_MAX_WINDOWS = 16000
-_VARIATIONS = 4
 # A feature's noise, as shares of how much it differs between people and between windows of the same class. It keeps
 # the model from leaning on what merely tells the training people apart.
 _PERSON_NOISE, _WINDOW_NOISE = 0.7, 0.2
-
-
-class Pool:
-    """The whole bank's features for every window, and for variations of the labelled ones."""
-
-    def __init__(self, dataset: Dataset, options: Options, rng: np.random.Generator) -> None:
-        self.dataset = dataset
-        self.bank = bank = Bank.whole(dataset.channels(options.sensors))
-        self.real = dataset.extract(bank)
-        self.windows = dataset.thin(dataset.labelled, _MAX_WINDOWS, rng)
-
-        def vary(part: Ints, own_rng: np.random.Generator) -> Ints:
-            return bank.of_windows(augment.varied(dataset, part, bank.channels, own_rng)).astype(np.int32)
-
-        parts = np.array_split(self.windows, len(self.windows) // 1024 + 1) * _VARIATIONS
-        varied = options.map("Varying the windows", vary, list(zip(parts, rng.spawn(len(parts)), strict=True)))
-        self.features = np.vstack([self.real[self.windows], *varied])
-        self.origins = np.tile(self.windows, _VARIATIONS + 1)
+_PERSON_NOISE_ACROSS_SETS = 0.5  # where people also differ by sensor and position
 
 
 class Examples:
@@ -40,24 +18,27 @@ class Examples:
     def __init__(self, pool: Pool, windows: Ints, rng: np.random.Generator) -> None:
         dataset, chosen = pool.dataset, np.isin(pool.origins, windows)
         origins = pool.origins[chosen]
-        self.features = pool.features[chosen]
-        self.labels = dataset.labels[origins]
+        self.features = pool.features[chosen].astype(np.int32)
+        self.labels = pool.labels[chosen]
         self.classes = len(dataset.classes)
+        self.rows = int(max(self.classes, pool.labels.max() + 1))  # one more if there are examples to refuse
         self._rng = rng
         # A rare class is drawn more often than its share, though less than a common one.
-        chances = dataset.weights[origins] / np.sqrt(np.bincount(self.labels, dataset.weights[origins]))[self.labels]
+        chances = pool.weights[chosen] / np.sqrt(np.bincount(self.labels, pool.weights[chosen]))[self.labels]
         self._chances = chances / chances.sum()
-        self._noise = np.zeros((self.classes, self.features.shape[1]), np.float32)
+        self._cumulative = np.cumsum(self._chances)
+        self._noise = np.zeros((self.rows, self.features.shape[1]), np.float32)
+        share = _PERSON_NOISE_ACROSS_SETS if dataset.sources.max() > 1 else _PERSON_NOISE
         for c in np.unique(self.labels):
             own, people = self.features[self.labels == c], dataset.people[origins][self.labels == c]
             between = np.std([own[people == person].mean(axis=0) for person in np.unique(people)], axis=0)
-            self._noise[c] = np.maximum(_PERSON_NOISE * between, _WINDOW_NOISE * own.std(axis=0))
+            self._noise[c] = np.maximum(share * between, _WINDOW_NOISE * own.std(axis=0))
 
     def keep(self, features: Ints) -> None:
         self.features, self._noise = self.features.take(features, 1), self._noise.take(features, 1)
 
     def draw(self, count: int) -> tuple[Singles, Ints]:
-        rows = self._rng.choice(len(self.labels), count, p=self._chances)
+        rows = np.searchsorted(self._cumulative[:-1], self._rng.random(count))
         points = self._rng.random((count, self.features.shape[1]), np.float32) - np.float32(0.5)
         points *= self._noise[self.labels[rows]] * np.float32(12**0.5)
         points += self.features[rows].astype(np.float32)

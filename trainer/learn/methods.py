@@ -9,7 +9,7 @@ from ..errors import ViperharError
 from ..evaluate import subject_accuracies
 from ..recognise.model import Model
 from ..recognise.modelfile import MAX_BYTES
-from ..recording import Recording
+from ..recording import Ints, Recording
 from . import compact, ensemble, hierarchy, paper, smoothing
 from .dataset import Dataset
 from .options import Learnt, Options
@@ -30,6 +30,7 @@ class Training(NamedTuple):
     subjects: dict[str, float]  # each person's accuracy
     settings: dict[str, float]
     warnings: list[str]
+    sources: dict[str, float]  # each data set's smoothed accuracy, if whole ones were left out
 
 
 def train(recordings: Sequence[Recording], options: Options) -> Training:
@@ -38,8 +39,14 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
     if options.max_bytes is not None and not 0 < options.max_bytes <= MAX_BYTES:
         raise ViperharError(f"--max-bytes must be from 1 to {MAX_BYTES}")
     dataset = Dataset(recordings)
-    features, quantiser, classifier, held_out, settings = METHODS[options.method](dataset, options)
-    smoother = smoothing.tune(held_out, dataset.labels)
+    if dataset.refuses and options.method != "compact":
+        raise ViperharError("only --method compact can learn from the label `unknown`; use that, or blank the label")
+    for name in (*options.steps, *options.refuse_faster):
+        if name not in dataset.classes:
+            raise ViperharError(f"there is no activity {name!r} in the data, which has {', '.join(dataset.classes)}")
+    features, quantiser, classifier, held_out, settings, steps = METHODS[options.method](dataset, options)
+    smoother = smoothing.tune(held_out, dataset.labels, steps)
+    smoothed = smoother.smooth(held_out.costs, held_out.raw)[0]
     warnings = []
     if solo := [dataset.classes[c] for c in dataset.solo_classes()]:
         which = "every activity" if len(solo) == len(dataset.classes) else ", ".join(solo)
@@ -49,18 +56,25 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
         )
     if not options.sensors and len({recording.samples.shape[1] for recording in dataset.recordings}) > 1:
         warnings.append("some recordings have no gyroscope, so the model uses the accelerometer alone")
-    counts = np.bincount(dataset.labels[dataset.labelled])
+    counts = np.bincount(dataset.labels[dataset.labelled])[: len(dataset.classes)]
     if counts.max() > 10 * counts.min():
         warnings.append(
             f"{dataset.classes[counts.argmin()]} has {counts.min()} windows against {counts.max()} of "
             f"{dataset.classes[counts.argmax()]}, so the accuracy says little about it; record more of it"
         )
     return Training(
-        Model(dataset.classes, features, quantiser, classifier, smoother),
+        Model(dataset.classes, features, quantiser, classifier, smoother, steps),
         len(dataset.labelled),
         dataset.accuracy(held_out.raw),
-        dataset.accuracy(smoother.smooth(held_out.costs, held_out.raw)[0]),
+        dataset.accuracy(smoothed),
         subject_accuracies(dataset.recordings, dataset.labels, held_out.raw),
         settings,
         warnings,
+        _by_source(dataset, smoothed) if dataset.spans_data_sets() else {},
     )
+
+
+def _by_source(dataset: Dataset, answers: Ints) -> dict[str, float]:
+    names = sorted({recording.source for recording in dataset.recordings})
+    right, sources = (answers == dataset.labels)[dataset.labelled], dataset.sources[dataset.labelled]
+    return {name or "your own": float(right[sources == n].mean()) for n, name in enumerate(names) if n in sources}

@@ -11,13 +11,14 @@ from ..errors import ViperharError
 from ..recognise.classifiers import Classifier, Verdict
 from ..recognise.features import FeatureSet
 from ..recognise.quantise import Quantiser
+from ..recognise.steps import StepCounter
 
 _Result = TypeVar("_Result")
 Progress = Callable[[Iterable[Any], str, int], Iterable[Any]]  # (steps, description, total) -> steps
 
 LIMITS = {"folds": (2, 30), "weight_bits": (4, 16), "kernel_bits": (4, 15), "feature_bits": (2, 7)}
 _OWN_OPTIONS = {
-    "compact": ("max_cycles",),
+    "compact": ("max_cycles", "any_orientation", "steps", "refuse_faster"),
     "paper": ("weight_bits", "kernel_bits", "feature_bits"),
     "hierarchy": ("frequencies", "deadlines", "epsilon", "min_accuracy", "refit"),
     "ensemble": ("combiner",),
@@ -30,6 +31,9 @@ class Options:
     sensors: str | None = None  # "acc" or "acc+gyro"; by default, all that the method and the data have
     max_bytes: int | None = None
     max_cycles: int | None = None  # for a window on an RP2040
+    any_orientation: bool = False
+    steps: tuple[str, ...] = ()  # the activities in which to count them
+    refuse_faster: tuple[str, ...] = ()  # activities whose much faster and harder forms are to be `unknown`
     seed: int = 0
     folds: int = 5
     weight_bits: int = 8  # k in Anguita et al. 2013
@@ -79,3 +83,4 @@ class Learnt(NamedTuple):
     classifier: Classifier
     held_out: Verdict  # for every window of the dataset, from a model that had not seen its fold
     settings: dict[str, float]  # what cross-validation chose
+    steps: StepCounter | None = None

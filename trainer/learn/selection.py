@@ -12,8 +12,9 @@ from ..recording import Ints
 from . import compact
 from .budget import Budget
 from .dataset import Dataset, Fold
-from .examples import Examples, Pool
+from .examples import Examples
 from .options import Options
+from .pool import Pool
 
 
 @dataclass(frozen=True, eq=False)

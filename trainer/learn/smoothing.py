@@ -7,28 +7,39 @@ import numpy as np
 from ..evaluate import added_delays
 from ..recognise.classifiers import Verdict
 from ..recognise.smooth import COST_PER_BIT, Smoother
+from ..recognise.steps import StepCounter
 from ..recording import Ints
 
 _KEEPS = (128, 192, 224, 256)
 _CAP_BITS = (2, 3, 4, 6, 8, 11, 14, 18, 24)
 _SHARPNESSES = np.rint(4096 * 2 ** np.arange(-4, 3, 0.125)).astype(int).tolist()
 _MAX_DELAY = 1  # windows added after a change of activity, in both the mean and the median
+_HOLD = 3  # times the cap
+_MISSED = 4  # a longer wait is a wrong answer, which the accuracy already counts
 
 
-def tune(held_out: Verdict, labels: Ints) -> Smoother:
+def tune(held_out: Verdict, labels: Ints, steps: StepCounter | None = None) -> Smoother:
     """The most accurate smoother that is still quick, and the lightest of equals.
 
     The recordings are run end to end, so that even ones of a single activity each have changes to be late for.
     """
 
+    def right(smoother: Smoother) -> int:
+        return int((smoother.smooth(held_out.costs, held_out.raw)[0] == labels).sum())
+
     def merit(smoother: Smoother) -> int:
         activity, _ = smoother.smooth(held_out.costs, held_out.raw)
         delays = added_delays(labels, held_out.raw, activity) or [0]
-        quick = max(float(np.mean(delays)), float(np.median(delays))) <= _MAX_DELAY
+        quick = max(float(np.minimum(delays, _MISSED).mean()), float(np.median(delays))) <= _MAX_DELAY
         return int((activity == labels).sum()) if quick else -1
 
     candidates = [Smoother(keep, bits * COST_PER_BIT) for bits in _CAP_BITS for keep in _KEEPS]
-    return _calibrate(max([Smoother(), *candidates], key=merit), held_out, labels)
+    best = max([Smoother(), *candidates], key=merit)
+    if steps:
+        # Setting off and stopping should show at once. Other activities shade into each other, and can wait.
+        steady = sum(1 << c for c, cadence in enumerate(steps.cadences) if not cadence)
+        best = max(best, replace(best, hold=_HOLD * best.cap, steady=steady), key=right)
+    return _calibrate(best, held_out, labels)
 
 
 def _calibrate(smoother: Smoother, held_out: Verdict, labels: Ints) -> Smoother:

@@ -62,5 +62,5 @@ class Found:
             {key: " | ".join(dict.fromkeys(p.decisions[key] for p in parts if key in p.decisions)) for key in keys},
             [warning for part in parts for warning in part.warnings],
             [refusal for part in parts for refusal in part.refusals],
-            tuple(subject for part in parts for subject in part.test_subjects),
+            tuple(dict.fromkeys(subject for part in parts for subject in part.test_subjects)),
         )

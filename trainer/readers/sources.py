@@ -1,15 +1,17 @@
 """Finds the reader for each file, folder or data set's name."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import ViperharError
-from ..files import hapt_path
 from ..recording import tidy_name
-from . import entries, hapt, labels, takes, watch
+from . import entries, labels, takes
 from .found import Found
 from .hints import Hints
+from .sets import SETS, hapt
 from .table import Table
 
 OWN_SHARE = 0.3
@@ -19,7 +21,7 @@ def read(*sources: str | Path, hints: Hints | None = None, own_share: float = OW
     """Beside a data set, the user's own recordings are weighted to be at least `own_share` of the whole."""
     published = {source: found for source in sources if (found := _dataset(source))}
     paths = [Path(source) for source in sources if source not in published]
-    parts = list(published.values())
+    parts = [_balanced(Found.joined(list(published.values())))] if published else []
     if paths:
         own = _tables(paths, hints or Hints())
         parts.append(_weighted(own, Found.joined(parts), own_share) if parts else own)
@@ -27,18 +29,17 @@ def read(*sources: str | Path, hints: Hints | None = None, own_share: float = OW
 
 
 def _dataset(source: str | Path) -> Found | None:
-    if source == "watch":
-        return Found.dataset(watch.read(), watch.TEST_SUBJECTS)
-    path = hapt_path() if source == "hapt" else Path(source)
-    if source == "hapt" and not (path.is_file() and hapt.matches(path)):
-        raise ViperharError(f"HAPT is not at {path}; run `viperhar download hapt` or set VIPERHAR_DATA")
+    if source in ("hapt", "watch") or (source in SETS and not _is_users_own(str(source))):
+        return SETS[str(source)].read()
+    path = Path(source)
     if not path.exists():
-        raise ViperharError(f"there is no file or folder {path}; give a path, `hapt` or `watch`")
-    if not hapt.matches(path):
-        return None
-    recordings = hapt.read(path)
-    present = {recording.subject for recording in recordings}
-    return Found.dataset(recordings, tuple(subject for subject in hapt.TEST_SUBJECTS if subject in present))
+        raise ViperharError(f"there is no file or folder {path}; give a path, or one of {', '.join(SETS)}")
+    return hapt.SET.read(path) if hapt.matches(path) else None
+
+
+def _is_users_own(name: str) -> bool:
+    """A file or folder that happens to be named like a data set."""
+    return Path(name).exists() and Path(name).resolve() != SETS[name].path.resolve()
 
 
 def _tables(paths: Sequence[Path], hints: Hints) -> Found:
@@ -82,6 +83,20 @@ def _full_path(take: takes.Take) -> tuple[str, ...]:
     """With the folders above what the user named."""
     entry = take.main.entry
     return Path(entry.name).absolute().parts[1 : -len(entry.parts)] + take.path
+
+
+def _balanced(found: Found) -> Found:
+    """Each position in each data set weighs as the square root of its size, so that none dominates."""
+    sizes: Counter[tuple[str, str]] = Counter()
+    for recording in found.split()[1]:
+        sizes[recording.source, recording.position] += sum(s.stop - s.start for s in recording.stretches)
+    if len(sizes := +sizes) > 1:
+        usual = sizes.total() / sum(math.sqrt(size) for size in sizes.values())
+        weights = {group: usual / math.sqrt(size) for group, size in sizes.items()}
+        found.recordings = [
+            replace(r, weight=r.weight * weights.get((r.source, r.position), 1.0)) for r in found.recordings
+        ]
+    return found
 
 
 def _weighted(own: Found, published: Found, share: float) -> Found:

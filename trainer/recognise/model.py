@@ -9,8 +9,10 @@ from ..errors import ViperharError
 from ..recording import Ints, Recording
 from .classifiers import Classifier
 from .features import FeatureSet
+from .features.upright import UprightBank
 from .quantise import Quantiser
 from .smooth import Smoother
+from .steps import StepCounter
 
 UNKNOWN = "unknown"
 _BATCH = 2048  # windows classified at once, which bounds the memory needed
@@ -24,6 +26,7 @@ class Trace(NamedTuple):
     raw: Ints  # an index into `Model.names`
     activity: Ints  # the same, smoothed
     confidence: Ints
+    steps: Ints  # so far; all 0 unless the model counts them
 
     def differs(self, other: "Trace") -> int:
         """In how many windows anything at all differs."""
@@ -37,6 +40,7 @@ class Model:
     quantiser: Quantiser
     classifier: Classifier
     smoother: Smoother = field(default_factory=Smoother)
+    steps: StepCounter | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -47,10 +51,14 @@ class Model:
     def sensors(self) -> str:
         return "acc+gyro" if self.features.channels == 6 else "acc"
 
+    @property
+    def any_orientation(self) -> bool:
+        return isinstance(self.features, UprightBank)
+
     def check_sensors(self, recording: Recording) -> None:
         if recording.samples.shape[1] < self.features.channels:
             raise ViperharError(
-                f"the model needs a gyroscope, and {recording.name} has none; use waist-acc, or train --sensors acc"
+                f"the model needs a gyroscope, and {recording.name} has none; use everyday or waist-acc"
             )
 
     def trace(self, recording: Recording) -> Trace:
@@ -62,4 +70,5 @@ class Model:
         ]
         scores, costs, raw = map(np.concatenate, zip(*batches, strict=True))
         activity, memory = self.smoother.smooth(costs, raw)
-        return Trace(features, scores, raw, activity, self.smoother.confidence(activity, memory))
+        steps = self.steps.count(recording.samples, costs, raw, activity) if self.steps else 0 * raw
+        return Trace(features, scores, raw, activity, self.smoother.confidence(activity, memory), steps)

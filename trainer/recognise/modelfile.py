@@ -13,23 +13,26 @@ from .classifiers.compact import CompactSvm
 from .classifiers.ensemble import Ensemble
 from .classifiers.hierarchy import Hierarchy
 from .classifiers.paper import PaperSvm
+from .classifiers.refusing import RefusingSvm
 from .features import FeatureSet
 from .features.bank import Bank
 from .features.paper import PaperFeatures
+from .features.upright import UprightBank
 from .model import UNKNOWN, Model
 from .quantise import Quantiser
 from .smooth import Smoother
+from .steps import StepCounter
 
 MAGIC = b"VHAR"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 128 * 1024
 MAX_CLASSES = 32
 MAX_FEATURES = 128
 MAX_NAME_BYTES = 48
-BUILT_IN = ("waist", "waist-acc")
+BUILT_IN = ("everyday", "waist", "waist-acc")
 
-FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank}
-CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm, 3: Hierarchy, 4: Ensemble}
+FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank, 3: UprightBank}
+CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm, 3: Hierarchy, 4: Ensemble, 5: RefusingSvm}
 
 _HEADER = "<4sHBBIBBBB"
 _Stage = TypeVar("_Stage")
@@ -40,12 +43,16 @@ def encode(model: Model) -> bytes:
     names = "\n".join(model.classes).encode()
     body.fields("<I", len(names))
     body.put(names)
-    for stage in (model.features, model.quantiser, model.classifier, model.smoother):
+    for stage in (model.features, model.quantiser, model.classifier):
         stage.write(body)
+    version = _oldest_version(model)
+    model.smoother.write(body, version)
+    if version > 1:
+        (model.steps or StepCounter((0,) * len(model.classes), 0)).write(body)
     header = struct.pack(
         _HEADER,
         MAGIC,
-        VERSION,
+        version,
         model.features.channels,
         len(model.classes),
         struct.calcsize(_HEADER) + len(body.data) + 4,
@@ -60,7 +67,7 @@ def encode(model: Model) -> bytes:
 def decode(data: bytes) -> Model:
     _check_whole(data)
     reader = Reader(data[:-4])
-    _, _, channels, classes, _, feature_set, classifier, features, bits = reader.fields(_HEADER)
+    _, version, channels, classes, _, feature_set, classifier, features, bits = reader.fields(_HEADER)
     require(channels in (3, 6), "channel count")
     require(2 <= classes <= MAX_CLASSES, "class count")
     require(1 <= features <= MAX_FEATURES, "feature count")
@@ -69,8 +76,10 @@ def decode(data: bytes) -> Model:
         _stage(FEATURE_SETS, feature_set).read(reader, features, channels),
         Quantiser.read(reader, features, bits),
         _stage(CLASSIFIERS, classifier).read(reader, features, classes),
-        Smoother.read(reader),
+        Smoother.read(reader, version),
+        StepCounter.read(reader, classes) if version > 1 else None,
     )
+    require(not model.steps or isinstance(model.features, Bank), "feature set for steps")
     require(not reader.rest, "count, leaving bytes unused")
     return model
 
@@ -94,13 +103,25 @@ def save(model: Model, path: str | Path) -> None:
 def load(path: str | Path) -> Model:
     """`path` may also be the name of a built-in model."""
     try:
-        with (files("viperhar.models") / f"{path}.vhm" if path in BUILT_IN else Path(path)).open("rb") as file:
+        with (files("viperhar.models") / f"{path}.vhm" if is_built_in(path) else Path(path)).open("rb") as file:
             return decode(file.read(MAX_BYTES + 1))
     except OSError as error:
-        raise ModelError(f"cannot read model {path}: {error.strerror}; train one, or use waist or waist-acc") from error
+        remedy = f"train one, or use {', '.join(BUILT_IN)}"
+        raise ModelError(f"cannot read model {path}: {error.strerror}; {remedy}") from error
     except ModelError as error:
         remedy = "upgrade viperhar" if "newer" in str(error) else "copy or train it again"
         raise ModelError(f"{path}: {error}; {remedy}") from error
+
+
+def is_built_in(path: str | Path) -> bool:
+    """Beside the two oldest names, the user's own file of the same name comes first."""
+    return path in ("waist", "waist-acc") or (path in BUILT_IN and not Path(path).is_file())
+
+
+def _oldest_version(model: Model) -> int:
+    """That can hold it, so that it runs on as many boards as it can."""
+    refuses = isinstance(model.classifier, RefusingSvm)
+    return 2 if model.steps or model.smoother.steady or model.any_orientation or refuses else 1
 
 
 def _check_whole(data: bytes) -> None:

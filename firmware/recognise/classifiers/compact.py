@@ -14,23 +14,26 @@ except ImportError:
 
 
 class Classifier:
+    extra_rows = 0
+
     def __init__(self, reader: Reader, features: int, classes: int) -> None:
         self.kernel = kernel = Kernel(reader, features)
         require(kernel.count % 4 == 0 and kernel.count * kernel.peak < 1 << 22, "support vector count")
-        self.weights = reader.take(classes * kernel.count)
+        rows = classes + self.extra_rows
+        self.weights = reader.take(rows * kernel.count)
         unit, nearest, fenced = reader.fields("<IHH")
         require(0 < unit < 1 << 30 and fenced <= features, "cost unit or fence")
         fences = reader.take(2 * classes * fenced)
-        self.scores, self.costs = zeros("i", classes), bytearray(classes)
-        weighing = (kernel.evaluate, self.weights, self.scores, kernel.count << 8 | classes)
-        self._work = weighing + (self.costs, classes, unit, nearest, fences, fenced)
+        self.scores, self.costs = zeros("i", rows), bytearray(rows)
+        weighing = (kernel.evaluate, self.weights, self.scores, kernel.count << 8 | rows)
+        self._work = weighing + (self.costs, rows, classes, unit, nearest, fences, fenced)
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
-        evaluate, weights, scores, shape, costs, classes, unit, nearest, fences, fenced = self._work
+        evaluate, weights, scores, shape, costs, rows, classes, unit, nearest, fences, fenced = self._work
         greatest = weigh(weights, evaluate(vector), scores, shape)
-        best = rank(scores, costs, classes, unit)
-        return best if greatest >= nearest and inside(vector, fences, fenced, best) else classes
+        best = rank(scores, costs, rows, unit)
+        return best if best < classes and greatest >= nearest and inside(vector, fences, fenced, best) else classes
 
 
 @micropython.viper

@@ -28,7 +28,8 @@ _FIRST_DOT = const(29)
 
 
 class Features:
-    def __init__(self, reader: Reader, count: int, channels: int) -> None:
+    def __init__(self, reader: Reader, count: int, channels: int, source: "array[int] | None" = None) -> None:
+        """It measures `history`, unless a subclass fills a `source` of the same form from that."""
         self.signals = signals = channels + 1
         jobs = zeros("H", 0)  # for each sum of products: two offsets, and a length in eights
         recipes = zeros("H", 0)
@@ -52,23 +53,29 @@ class Features:
             recipes.extend(array("H", recipe))
         slots = zeros("i", _FIRST_DOT + len(jobs) // 3)
         jobs.extend(zeros("H", 3))  # a length of 0 ends the list
-        self._history = zeros("H", 64 * 8)
+        self.history = zeros("H", 64 * 8)
         self.values = zeros("H", count)
         rows, sums = zeros("B", signals * _ROW_BYTES), memoryview(slots)[_FIRST_DOT:]
-        self._work = (self._history, rows, slots, signals, jobs, sums, recipes, self.values, count)
+        self._work = (source or self.history, rows, slots, signals, jobs, sums, recipes, self.values, count)
 
     @micropython.native
     def condition(self, hop: ptr16, fresh: bool) -> None:
-        halve(hop, self._history)
+        halve(hop, self.history)
+
+    def magnitude(self) -> "tuple[memoryview, memoryview]":
+        """Where each window leaves its centred squared magnitude, and the deviation of that."""
+        return memoryview(self._work[1])[3 * _ROW_BYTES :], memoryview(self._work[2])[4 * 3 + 1 :]
 
     @micropython.native
-    def extract(self) -> "array[int]":
+    def measure(self) -> "array[int]":
         history, rows, slots, signals, jobs, sums, recipes, values, count = self._work
         centre(history, rows, slots, signals)
         dots(rows, jobs, sums)
         _describe(0, slots, signals)
         _combine(recipes, slots, values, count)
         return values
+
+    extract = measure
 
 
 @micropython.viper

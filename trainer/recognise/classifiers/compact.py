@@ -15,6 +15,7 @@ from .kernel import LANES, Kernel
 @dataclass(frozen=True, eq=False)
 class CompactSvm:
     method: ClassVar[str] = "compact"
+    extra_rows: ClassVar[int] = 0
     kernel: Kernel
     weights: Ints  # a row for each class, from -128 to 127
     unit: int  # the difference of scores that costs a sixteenth of a bit
@@ -24,11 +25,12 @@ class CompactSvm:
     def classify(self, vectors: Ints) -> Verdict:
         values = self.kernel.evaluate(vectors)
         scores = fit32(values @ self.weights.T)
+        classes = len(self.fences)
         best = scores.argmax(axis=1)
-        fenced, fences = vectors[:, : self.fences.shape[1]], self.fences[best]
+        fenced, fences = vectors[:, : self.fences.shape[1]], self.fences[best % classes]
         inside = ((fences[..., 0] <= fenced) & (fenced <= fences[..., 1])).all(axis=1)
         known = inside & (values.max(axis=1) >= self.nearest)
-        return Verdict(scores, costs(scores, self.unit), np.where(known, best, len(self.weights)))
+        return Verdict(scores, costs(scores, self.unit)[:, :classes], np.where(known, best, classes))
 
     def describe(self) -> dict[str, object]:
         return self.kernel.describe()
@@ -38,7 +40,7 @@ class CompactSvm:
         kernel = Kernel.read(reader, features)
         count = len(kernel.vectors)
         require(count % LANES == 0 and count * kernel.peak < 1 << 22, "support vector count")
-        weights = reader.array("u1", classes, count) - 128
+        weights = reader.array("u1", classes + cls.extra_rows, count) - 128
         unit, nearest, fenced = reader.fields("<IHH")
         require(0 < unit < 1 << 30 and fenced <= features, "cost unit or fence")
         return cls(kernel, weights, unit, nearest, reader.array("u1", classes, fenced, 2))

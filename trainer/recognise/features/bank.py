@@ -4,19 +4,19 @@ Averaging pairs of samples halves the work and hides the differences between IMU
 depends on the gyroscope's mean, because cheap ones are off by up to 20 degrees a second.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import combinations, permutations
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ...recording import Ints, Samples
+from ...recording import HOP, Ints, Samples
 from ..binary import Reader, Writer, require
 from ..fixed import BIAS, fit32, ilog2
 from .window import Signal, batches, dot, normalise, windows
 
-SIGNALS = ("ax", "ay", "az", "|a|", "gx", "gy", "gz")
 _OWN_LAGS = (1, 2, 3, 4, 5, 7, 9, 11, 14, 17, 22, 27)  # in steps of 40 ms
 _CROSS_LAGS = (1, 2, 3, 5, 8)
 _LEAD_LAGS = (1, 3)
@@ -37,9 +37,8 @@ class Pick(NamedTuple):
     b: int = 0
     lag: int = 0
 
-    @property
-    def name(self) -> str:
-        arguments = [SIGNALS[self.a], SIGNALS[self.b], f"{40 * self.lag} ms"]
+    def name(self, signals: Sequence[str]) -> str:
+        arguments = [signals[self.a], signals[self.b], f"{40 * self.lag} ms"]
         return f"{self.kind.name.lower()}({', '.join(arguments[: 1 + (self.kind >= Kind.RATIO) + bool(self.sums)])})"
 
     @property
@@ -50,6 +49,7 @@ class Pick(NamedTuple):
 
 @dataclass(frozen=True)
 class Bank:
+    signal_names: ClassVar[tuple[str, ...]] = ("ax", "ay", "az", "|a|", "gx", "gy", "gz")
     channels: int
     picks: tuple[Pick, ...]
 
@@ -69,26 +69,24 @@ class Bank:
         ]
         return cls(channels, tuple(picks))
 
-    def only(self, columns: Ints) -> "Bank":
-        return Bank(self.channels, tuple(self.picks[column] for column in columns))
+    def only(self, columns: Ints) -> Self:
+        return type(self)(self.channels, tuple(self.picks[column] for column in columns))
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(pick.name for pick in self.picks)
+        return tuple(pick.name(self.signal_names) for pick in self.picks)
 
     def extract(self, samples: Samples) -> Ints:
-        parts = [
-            self.of_windows(np.array([windows(axis) for axis in samples[batch, : self.channels].T], np.int64)).astype(
-                np.int32
-            )
-            for batch in batches(len(samples))
-        ]
+        parts = [self.of_windows(_axes(samples[b, : self.channels])).astype(np.int32) for b in batches(len(samples))]
         return np.vstack(parts) if parts else np.empty((0, len(self.picks)), np.int64)
 
     def of_windows(self, axes: Ints) -> Ints:
         """From samples indexed by channel, window and time."""
-        signals = [Signal(rows) for rows in halve(axes)]
+        signals = [Signal(rows) for rows in self.signals(axes)]
         return np.column_stack([BIAS + _measure(pick, signals[pick.a], signals[pick.b]) for pick in self.picks])
+
+    def signals(self, axes: Ints) -> list[Ints]:
+        return halve(axes)
 
     @classmethod
     def read(cls, reader: Reader, count: int, channels: int) -> Self:
@@ -101,10 +99,21 @@ class Bank:
 
 
 def halve(axes: Ints) -> list[Ints]:
-    """The signals, in the order of `SIGNALS`. The fourth is the squared magnitude, 1024 at 1 g."""
+    """The signals, in the order of `signal_names`. The fourth is the squared magnitude, 1024 at 1 g."""
     means = (axes[..., ::2] + axes[..., 1::2]) >> 1
     square = np.minimum(fit32((fit32(means[:3] ** 2) >> 2).sum(axis=0)) >> 12, 65535)
     return [*(means[:3] + BIAS), square, *(means[3:] + BIAS)]
+
+
+def magnitudes(samples: Samples) -> Iterator[tuple[slice, Ints, Ints]]:
+    """For a batch of windows at a time: which they are, their centred squared magnitudes, and the deviations."""
+    for batch in batches(len(samples)):
+        signal = Signal(halve(_axes(samples[batch, :3]))[3])
+        yield slice(batch.start // HOP, batch.stop // HOP - 1), signal.centred, _deviation(signal)
+
+
+def _axes(samples: Samples) -> Ints:
+    return np.array([windows(axis) for axis in samples.T], np.int64)
 
 
 def _measure(pick: Pick, a: Signal, b: Signal) -> Ints:

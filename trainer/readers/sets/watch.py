@@ -1,12 +1,13 @@
 """The shoulder exercises of Burns et al. 2018: 10 people with a smartwatch, as packaged in seglearn (BSD)."""
 
 from importlib.metadata import distribution
+from pathlib import Path
 
 import numpy as np
 
-from ..recording import Recording, Stretch, to_counts
+from ...recording import Recording, Stretch, to_counts
+from .published import DataSet, Files
 
-TEST_SUBJECTS = ("8", "9", "10")  # no split is published; these are simply the last three
 _ACTIVITIES = {
     "PEN": "pendulum",
     "ABD": "abduction",
@@ -18,16 +19,29 @@ _ACTIVITIES = {
 }
 
 
-def read() -> list[Recording]:
-    # A pickle, but from an installed package. Importing seglearn itself would need an old scikit-learn.
-    path = distribution("seglearn").locate_file("seglearn/data/watch_dataset.npy")
-    data = np.load(str(path), allow_pickle=True).item()
+def _folder() -> Path:
+    """Importing seglearn itself would need an old scikit-learn."""
+    return Path(str(distribution("seglearn").locate_file("seglearn/data")))
+
+
+def _recordings(files: Files) -> list[Recording]:
+    data = np.load(_folder() / "watch_dataset.npy", allow_pickle=True).item()  # a pickle, but an installed one
     return [
         Recording(
             f"set{number:03}",
             to_counts(values[:, :3], np.degrees(values[:, 3:])),
             (Stretch(0, len(values), _ACTIVITIES[data["y_labels"][label]]),),
             str(subject),
+            position="wrist",
         )
         for number, (values, label, subject) in enumerate(zip(data["X"], data["y"], data["subject"], strict=True))
     ]
+
+
+SET = DataSet(
+    "watch",
+    "Recorded and labelled by Burns, Leung, Hardisty, Whyne, Henry and McLachlin (2018). Under the BSD licence.",
+    _recordings,
+    lambda person: int(person) >= 8,  # no split is published; these are simply the last three
+    packaged=_folder,
+)

@@ -1,0 +1,3 @@
+"""The compact SVM's float twin takes any number of rows."""
+
+from .float_compact import Classifier as Classifier

@@ -1,0 +1,41 @@
+"""How each built-in model is made. `make models` runs this with a folder, and perhaps some of their names."""
+
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...trainer.errors import ViperharError
+from ...trainer.learn.methods import Training, train
+from ...trainer.learn.options import Options
+from ...trainer.readers import sources
+from ...trainer.recognise import modelfile
+from ..output import terminal
+
+
+class Recipe(NamedTuple):
+    data: tuple[str, ...]
+    options: dict[str, Any]  # as `viperhar train` takes them
+
+    def train(self) -> Training:
+        return train(sources.read(*self.data).split()[1], Options(**self.options, progress=terminal.track))
+
+
+_COMMERCIAL = ("selfback", "wisdm", "dsa", "umafall", "oxford")  # the sets whose terms allow commercial use
+_GAITS = ("walking", "walking_upstairs", "walking_downstairs")
+RECIPES = {
+    "everyday": Recipe(
+        _COMMERCIAL,
+        {"any_orientation": True, "steps": ("walking", "running"), "max_bytes": 5000, "max_cycles": 113_000},
+    ),
+    "waist": Recipe(("hapt",), {"refuse_faster": _GAITS}),
+    "waist-acc": Recipe(("hapt",), {"refuse_faster": _GAITS, "sensors": "acc"}),
+}
+
+if __name__ == "__main__":
+    folder, *names = sys.argv[1:]
+    for name in names or RECIPES:
+        try:
+            modelfile.save(RECIPES[name].train().model, Path(folder, f"{name}.vhm"))
+        except ViperharError as error:
+            sys.exit(f"cannot rebuild {name}: {error}")
+        terminal.say(f"Rebuilt {name}")

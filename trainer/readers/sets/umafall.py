@@ -1,0 +1,61 @@
+"""UMAFall (Casilari et al. 2017): trials of 15 s, with a phone in a pocket and tags at 20 Hz.
+
+Only a trial is labelled, and the person stands still for part of it. So its stretch is model-labelled: the time in
+which the ankle, or for a motion of the hands the wrist, is moving.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...recording import Floats, Recording
+from .published import DataSet, Files, trial
+
+_POCKET, _WRIST, _ANKLE = 0, 3, 4
+_POSITIONS = {_POCKET: "pocket", 1: "trunk", 2: "trunk", _WRIST: "wrist"}
+_CLASSES = {"Jogging": "running", **dict.fromkeys(("Walking", "GoUpstairs", "GoDownstairs"), "walking")}
+_AT_THE_WRIST = {"Aplausing": "active", "MakingACall": "resting"}
+_BROKEN = "13"  # this person's decimal points are destroyed
+_MOVING_G = 0.1
+
+
+def _recordings(files: Files) -> Iterator[Recording]:
+    for path, person, name in files.matching(r"UMAFall_Subject_(\d+)_(?:ADL|Fall)_(\w+?)_\d+_[^/]*\.csv"):
+        if person == _BROKEN:
+            continue
+        table = files.table(path, sep=";", comment="%", usecols=range(7), encoding="latin-1").dropna().to_numpy(float)
+        rows = {int(unit): table[(table[:, 5] == 0) & (table[:, 6] == unit)] for unit in np.unique(table[:, 6])}
+        streams = {unit: _mended(own, unit) for unit, own in rows.items() if len(own) > 40}
+        witness = streams.get(_WRIST if name in _AT_THE_WRIST else _ANKLE)
+        moving = _moving(*witness) if witness else None
+        for unit in sorted(streams.keys() & _POSITIONS.keys()):
+            seconds, g = streams[unit]
+            activity = _CLASSES.get(name) or (_AT_THE_WRIST.get(name) if unit == _WRIST else None)
+            trim = (moving[0] - seconds[0], seconds[-1] - moving[1]) if moving else (np.ptp(seconds), 1)
+            yield from trial(name, seconds, g, activity, trim, subject=f"uma{person}", position=_POSITIONS[unit])
+
+
+def _mended(rows: Floats, unit: int) -> tuple[Floats, Floats]:
+    """Even times in place of Bluetooth's, and a tag's first samples, which may be at a quarter scale, made whole."""
+    g = rows[:, 2:5]
+    if unit != _POCKET:
+        off_grid = np.flatnonzero(np.abs(g * 4096 - np.rint(g * 4096)).max(axis=1) > 0.01)
+        g[: off_grid.max(initial=-1) + 1] *= 4
+    return np.linspace(rows[0, 0], rows[-1, 0], len(rows)) / 1000, g
+
+
+def _moving(seconds: Floats, g: Floats) -> tuple[float, float] | None:
+    """The longest spell in which every second varies."""
+    moving = np.linalg.norm(pd.DataFrame(g).rolling(20, center=True).std().fillna(0), axis=1) > _MOVING_G
+    spells = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2)
+    first, stop = max(spells, key=np.ptp, default=(0, 0))
+    return (seconds[first], seconds[stop - 1]) if stop else None
+
+
+SET = DataSet(
+    "umafall",
+    "Recorded and labelled by Casilari, Santoyo-Ramón and Cano-García (2017). Under CC BY 4.0.",
+    _recordings,
+    lambda person: False,
+)
