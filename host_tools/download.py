@@ -24,7 +24,7 @@ class Download:
 
 DOWNLOADS = {
     **{
-        name: Download(*data.archive, lambda data=data: data.zip_path, data.terms)
+        name: Download(data.archive.url, data.archive.sha256, lambda data=data: data.zip_path, data.terms)
         for name, data in SETS.items()
         if data.archive
     },

@@ -10,14 +10,17 @@ from trainer.learn.options import Options
 from trainer.readers import sources
 from trainer.recognise import modelfile
 
+KINDS = {method: {"method": method} for method in METHODS}
+KINDS["anyhow"] = {"any_orientation": True, "steps": ("walk", "run"), "refuse_faster": ("run",)}  # all of version 2
+
 
 @pytest.fixture(scope="session")
 def trained():
-    """A small model of made-up people, by method."""
-    return cache(lambda method: train([person(n) for n in range(1, 5)], Options(method=method)).model)
+    """A small model of made-up people, by its name in `KINDS`."""
+    return cache(lambda kind: train([person(n) for n in range(1, 5)], Options(**KINDS[kind])).model)
 
 
-@pytest.fixture(params=METHODS)
+@pytest.fixture(params=KINDS)
 def model(request, trained):
     return trained(request.param)
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from support import assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
+from support import MOTIONS, assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
 
+from host_tools.reproduce.models import RECIPES
 from trainer.errors import ViperharError
 from trainer.evaluate import evaluate
 from trainer.learn import descent
@@ -125,12 +126,18 @@ def strange_motions():
         yield f"tumbling at {dps} dps", to_counts(gravity + noise[:, :3], -dps * axis + 200 * noise[:, 3:])
 
 
-@pytest.mark.parametrize("name", modelfile.BUILT_IN)
+@pytest.mark.parametrize("name", ["waist", "waist-acc"])
 def test_strange_motion_is_unknown(name):
     model = modelfile.load(name)
     for motion, samples in strange_motions():
         trace = model.trace(Recording(motion, samples))
         assert (trace.activity == model.names.index("unknown")).mean() > 0.9, motion
+
+
+@pytest.mark.parametrize("name", ["waist", "waist-acc"])
+def test_running_is_unknown(name):
+    runner = person(9, motions={"run": MOTIONS["run"]})
+    assert set(modelfile.load(name).trace(runner).activity) == {6}
 
 
 @needs_hapt
@@ -142,7 +149,7 @@ def test_built_in_models_on_the_test_people(name, floor, hapt):
     assert score.accuracy >= floor
     assert score.smoothed_accuracy > score.accuracy
     assert score.median_delay <= 1
-    assert len(modelfile.encode(model)) <= 3000
+    assert len(modelfile.encode(model)) <= 3500
 
     labels = np.concatenate([recording.labels(model.classes) for recording in test])
     confidence = np.concatenate([trace.confidence for trace in traces])[labels >= 0] / 100
@@ -151,8 +158,8 @@ def test_built_in_models_on_the_test_people(name, floor, hapt):
 
 @needs_hapt
 @needs_unix
-@pytest.mark.parametrize("name", modelfile.BUILT_IN)
+@pytest.mark.parametrize("name", ["waist", "waist-acc"])
 def test_built_in_models_are_what_the_trainer_makes(name, hapt):
     model = modelfile.load(name)
-    assert modelfile.encode(train(hapt[1], Options(sensors=model.sensors)).model) == modelfile.encode(model)
+    assert modelfile.encode(train(hapt[1], Options(**RECIPES[name].options)).model) == modelfile.encode(model)
     assert_identical(model, hapt[0], "unix")

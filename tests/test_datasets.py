@@ -1,11 +1,15 @@
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from support import person, write_csv
 
+from host_tools.targets.unix import write_files
 from trainer.errors import ViperharError
 from trainer.learn.dataset import Dataset
 from trainer.readers import sources
+from trainer.readers.sets import SETS
 
 
 @pytest.fixture
@@ -46,3 +50,89 @@ def test_own_recordings_count_beside_a_data_set(tmp_path):
     dataset = Dataset(found.split()[1])
     weights = dataset.weights[dataset.labelled]
     assert weights[weights > 1].sum() / weights.sum() == pytest.approx(0.3, abs=0.02)
+
+
+def swaying(count, rate):
+    """In g: the second axis swings, so that the first shows the unit."""
+    return [(n / rate, 1.0, round(0.5 * np.sin(n * 12 / rate) * 4096) / 4096, 0.0) for n in range(count)]
+
+
+def lines(form, count, rate, scale=1):
+    rows = ((n, t, x * scale, y * scale, z * scale) for n, (t, x, y, z) in enumerate(swaying(count, rate)))
+    return "".join(
+        form.format(n=n, t=t, ms=round(1000 * t), ns=round(1e9 * t), x=x, y=y, z=z) + "\n" for n, t, x, y, z in rows
+    )
+
+
+SELFBACK = "time,x,y,z\n" + lines("2016-04-13 10:50:{t:06.3f},{x},{y},{z}", 1000, 100)
+WISDM = lines("1604,B,{ns},{x},{y},{z};", 200, 20, 9.80665)
+DSA = lines(",".join(["{x},{y},{z}" + ",0" * 6] * 5), 125, 25, 9.80665)
+TAG = "{ms};{n};{x};{y};{z};0;"
+QUARTERED = "0;0;0.25006;0;0;0;2\n"
+LAYOUTS = {
+    # files; then each recording's person, position and activity; then the test people
+    "selfback": (
+        {
+            f"raw/9_class/{path}.csv": SELFBACK
+            for path in ("wrist50/upstairs/007", "wrist34/lying/026", "thigh34/lying/026", "wrist50/lying/035")
+        },
+        [("026", "thigh", "resting"), ("007", "wrist", "walking")],
+        ("007",),
+    ),
+    "wisdm": ({"raw/watch/accel/data_1604_accel_watch.txt": WISDM}, [("1604", "wrist", "running")], ("1604",)),
+    "dsa": (
+        {f"data/a{code}/p3/s0{n}.txt": DSA for n in (1, 2) for code in ("12", "15")},
+        [("p3", "trunk", "running"), ("p3", "wrist", "running"), ("p3", "wrist", "running")],
+        (),
+    ),
+    "umafall": (
+        {
+            f"UMAFall_Subject_{n}_ADL_Walking_1_2017-04-14_23-38-23.csv": "% title\n"
+            + QUARTERED
+            + lines(TAG + "2", 200, 20)
+            + lines(TAG + "4", 200, 20)
+            for n in ("02", "13")
+        },
+        [("uma02", "trunk", "walking")],
+        (),
+    ),
+    "oxford": (
+        {"validation/user1_bag_15.csv": lines("{ns},{x},{y},{z},0,{n},0", 500, 50, 9.80665)},
+        [("user1", "carried", "walking")],
+        ("user1",),
+    ),
+    "sisfall": (
+        {"SE01/D03_SE01_R01.txt": lines("{y:.0f},-{x:.0f},{z:.0f},0,0,0,0,0,0;", 2000, 200, 256)},
+        [("se01", "waist", "running")],
+        ("se01",),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_each_published_layout_unpacked_or_in_a_zip_in_a_zip(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("VIPERHAR_DATA", str(tmp_path))
+    with pytest.raises(ViperharError, match=f"{name} is not at"):
+        sources.read(name)
+    files, expected, test_subjects = LAYOUTS[name]
+    write_files(tmp_path / name / "wrapped", {path: text.encode() for path, text in files.items()})
+    for _ in ("unpacked", "zipped"):
+        found = sources.read(name)
+        assert [(r.subject, r.position, r.stretches[0].activity) for r in found.recordings] == expected
+        assert found.test_subjects == test_subjects
+        for recording in found.recordings:
+            assert len(recording.samples) == pytest.approx(500, abs=3)
+            assert np.abs(recording.samples[:, 0] - 4096).max() < 50
+            assert recording.samples[:, 1].std() == pytest.approx(4096 * 0.5 / 2**0.5, rel=0.03)
+        shutil.make_archive(tmp_path / "outer" / "inner", "zip", tmp_path / name)
+        shutil.make_archive(tmp_path / name, "zip", tmp_path / "outer")
+    if name in ("wisdm", "sisfall"):
+        assert found.recordings[0].stretches[0][:2] == pytest.approx((150, 400), abs=2)
+
+
+def test_no_data_set_dominates(tmp_path, monkeypatch):
+    for name, seconds in (("wisdm", 90), ("dsa", 10)):
+        data = replace(SETS[name], recordings=lambda _, s=seconds: [person(1, s)], packaged=lambda: tmp_path)
+        monkeypatch.setitem(SETS, name, data)
+    large, small = sources.read("wisdm", "dsa").recordings
+    assert (90 * large.weight, 10 * small.weight) == pytest.approx((75, 25))

@@ -51,6 +51,7 @@ def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tm
         deploy = ("deploy", model_path, "--board", "pico", "--port", port)
         first = cli.json(*deploy, "--keep-main")
         assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/worn/loop.mpy"], own["main.py"])
+        assert "viperhar calibrate" in cli.notes
         second = cli.json(*deploy, "--sda", 8, "--scl", 9)
         assert (second["copied"], second["backup"]) == (["viperhar/settings.json", "main.py"], "main_backup2.py")
     own["main_backup2.py"] = own.pop("main.py")

@@ -88,5 +88,7 @@ def test_the_float_twin_computes_the_same_thing(model):
     trace = model.trace(Recording("motion", bench.motion(16)))
     levels = model.quantiser.quantise(np.rint([window["features"] for window in twin]).astype(np.int64))
     assert np.abs(levels - model.quantiser.quantise(trace.features)).mean() < 1
-    best = np.where(trace.raw < len(model.classes), trace.raw, trace.scores.argmax(axis=1))  # twins never say unknown
+    best = np.where(
+        trace.raw < len(model.classes), trace.raw, trace.scores[:, : len(model.classes)].argmax(axis=1)
+    )  # twins never say unknown
     assert np.mean([window["raw"] for window in twin] == best) > 0.8

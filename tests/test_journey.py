@@ -31,14 +31,17 @@ def assert_agrees_with_the_host(cli, port, model, recording, count):
         assert line["cycles"] == sum(line["stages"].values())
         assert min(line["stages"].values()) > 0
         assert all(line[key] == expected[line["window"]][key] for key in ("activity", "raw", "confidence"))
+        assert line.get("steps") == expected[line["window"]].get("steps")
+    return lines
 
 
 @needs_rp2040
 def test_the_journey_on_the_emulated_pico_with_mpremote_and_ampy(cli, tmp_path):
     played = write_csv(tmp_path / "wearer.csv", wearer(14))
     with emulating(played, "--speed", 8) as (port, _):
-        assert cli.json("deploy", "--board", "pico", "--port", port)["arch"] == "armv6m"
-        assert_agrees_with_the_host(cli, port, "waist", played, 18)
+        assert cli.json("deploy", "everyday", "--board", "pico", "--port", port)["arch"] == "armv6m"
+        assert "calibrate" not in cli.notes
+        assert assert_agrees_with_the_host(cli, port, "everyday", played, 18)[-1]["steps"] > 0
 
         recording = ("-o", tmp_path / "me.csv", "--activities", ",".join(DOING), "--rounds", 1, "--port", port)
         assert cli.json("record", *recording, "--seconds", 15, "--countdown", 2)["lost_samples"] == 0

@@ -140,7 +140,7 @@ def test_max_bytes_is_kept_or_refused(method, trained):
         ([], "no labels"),
         ([(0, 2000, "a")], "every label is 'a'"),
         ([(0, 2000, "a"), (2000, 2200, "b")], "'b' has 1 whole windows"),
-        ([(0, 2000, "a"), (2000, 4000, "unknown")], "rename"),
+        ([(0, 2000, "a"), (2000, 4000, "unknown")], "at least one other"),
         ([(0, 2000, "a"), (2000, 4000, "é" * 25)], "48 bytes"),
     ],
 )

@@ -118,6 +118,7 @@ def test_a_deploy_over_a_board_of_the_first_release(cli, tmp_path):
     with unix_board(tmp_path, person(9).samples) as port:
         outcome = cli.json("deploy", "--board", "pico", "--port", port)
         assert_keys_kept("deploy", outcome)
+        assert not outcome["warnings"], "the board is calibrated"
         assert outcome["backup"] is None, "the release's main.py was taken for the user's"
         assert_keys_kept("monitor", cli.lines("monitor", "--port", port, "--count", 2)[0])
         assert_keys_kept("log", cli.json("log", "-o", tmp_path / "log.csv", "--port", port))

@@ -73,7 +73,7 @@ class ActivityClassifier(ClassifierMixin, BaseEstimator):
         scores, _, raw = model.classifier.classify(model.quantiser.quantise(features))
         assert isinstance(model.classifier, CompactSvm)
         order = [model.names.index(str(name)) for name in self.classes_]
-        return Verdict(scores[:, order], costs(scores, model.classifier.unit)[:, order], raw)
+        return Verdict(scores[:, order], costs(scores[:, order], model.classifier.unit), raw)
 
 
 def _windows(X: ArrayLike) -> Samples:

@@ -17,7 +17,7 @@ WINDOW = 128
 HOP_SECONDS = HOP / RATE_HZ  # from one window to the next
 COUNTS_PER_G = 4096
 COUNTS_PER_DPS = 16
-_EVERYDAY = dict.fromkeys(("sitting", "standing", "laying", "lying"), "resting")
+_EVERYDAY: dict[str, str] = dict.fromkeys(("sitting", "standing", "laying", "lying"), "resting")
 _EVERYDAY |= dict.fromkeys(("walking_upstairs", "walking_downstairs"), "walking") | {"jogging": "running"}
 
 Samples = NDArray[np.int16]  # a row a sample: ax, ay, az and, if recorded, gx, gy, gz

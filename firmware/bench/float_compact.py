@@ -9,6 +9,7 @@ from .float_twin import FloatKernel, dot
 class Classifier:
     def __init__(self, integer: compact.Classifier) -> None:
         self.kernel = FloatKernel(integer.kernel)
+        self.classes = len(integer.costs)
         count, weights = integer.kernel.count, integer.weights
         self.weights = [[w - 128.0 for w in weights[at : at + count]] for at in range(0, len(weights), count)]
 
@@ -16,4 +17,4 @@ class Classifier:
     def classify(self, vector: "list[float]") -> int:
         values = self.kernel.evaluate(vector)
         scores = [dot(row, values, 0, len(row)) for row in self.weights]
-        return scores.index(max(scores))
+        return scores.index(max(scores[: self.classes]))

@@ -121,7 +121,7 @@ def _span(pairs: ptr16, row: ptr32, state: ptr32, spectrum: ptr32) -> int:
 def _add(state: ptr32, spectrum: ptr32, bins: int, span: int):
     """The cadence is the highest peak of the bout's spectrum, to a sixteenth of a bin by a parabola.
 
-    Evidence grows by what a window's lead has over the slack, and two slacks of it make the steps count.
+    Evidence grows by what a window's lead has over the slack, and steps count when it grows to three slacks.
     """
     cadence, peak = 16 * state[_USUAL], 0
     for k in range((bins >> 8) + 1, bins & 255):
@@ -135,7 +135,7 @@ def _add(state: ptr32, spectrum: ptr32, bins: int, span: int):
     state[_PART] = part
     slack = state[_SLACK]
     evidence = state[_EVIDENCE] + state[_LEAD] - slack
-    state[_EVIDENCE] = 0 if evidence < 0 else 4 * slack if evidence > 4 * slack else evidence
-    if state[_EVIDENCE] >= 2 * slack:
+    state[_EVIDENCE] = 0 if evidence < 0 else 5 * slack if evidence > 5 * slack else evidence
+    if state[_LEAD] > slack and state[_EVIDENCE] >= 3 * slack:
         state[_TOTAL] = state[_TOTAL] + state[_PENDING]
         state[_PENDING] = 0

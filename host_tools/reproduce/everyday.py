@@ -111,7 +111,7 @@ def _short_walks(walk: Recording, steps: int) -> Iterable[Recording]:
         motion = walk.samples[first : first + length]
         envelope = np.minimum(np.minimum(np.arange(length), np.arange(length)[::-1]) / fade, 1)[:, None]
         motion = np.pad(
-            (motion - motion.mean(axis=0)) * envelope, [(rng.integers(200, 264), 300), (0, 0)]
+            (motion - motion.mean(axis=0)) * envelope, [(int(rng.integers(200, 264)), 300), (0, 0)]
         ) + motion.mean(axis=0)
         yield Recording("short", (motion + rng.normal(0, 25, motion.shape)).astype(np.int16))
 

@@ -14,39 +14,40 @@ TEMPO = 0.15
 SHIFT_SAMPLES = 16
 _SENSOR_RATES_HZ = (12.5, 20, 25, 50, 50)
 _SENSOR_RANGES_G = (2, 4, 8, 8)
+_SENSOR_STEPS_G = (1 / 64, 1 / 256, 1 / 4096)
 _SENSOR_GAIN, _SENSOR_OFFSET_G, _SENSOR_NOISE_G = 0.03, 0.03, 0.01
 
 
 class Manner(NamedTuple):
-    """How each window is to differ from its original."""
+    """The ranges from which a variation's pace and strength are drawn, as shares of the original's."""
 
-    tempo: Floats
-    gain: Floats
-
-    @classmethod
-    def usual(cls, count: int, rng: np.random.Generator) -> "Manner":
-        return cls(rng.uniform(1 - TEMPO, 1 + TEMPO, count), rng.uniform(1 - GAIN, 1 + GAIN, count))
+    tempo: tuple[float, float] = (1 - TEMPO, 1 + TEMPO)
+    gain: tuple[float, float] = (1 - GAIN, 1 + GAIN)
+    same_path: bool = False  # which takes the square of the pace in acceleration
 
 
 def performed(dataset: Dataset, windows: Ints, manner: Manner, channels: int, rng: np.random.Generator) -> Floats:
-    """Each of the dataset's `windows` in its manner, indexed by window, time and channel."""
+    """Each of the dataset's `windows` in that manner, indexed by window, time and channel."""
     ends = np.cumsum([recording.windows for recording in dataset.recordings])
     owners = np.searchsorted(ends, windows, "right")
     motion = np.empty((len(windows), WINDOW, channels))
+    tempo = np.empty(len(windows))
     for owner in np.unique(owners):
         recording, own = dataset.recordings[owner], owners == owner
         middles = (windows[own] - ends[owner] + recording.windows) * HOP + (WINDOW - 1) / 2
         edges = np.sort([0, *(edge for stretch in recording.stretches for edge in stretch[:2])])
         after = np.searchsorted(edges, middles)
         first, last = edges[after - 1], edges[after] - 1  # a variation stays inside its labelled stretch
-        reach = np.minimum((WINDOW - 1) / 2 * manner.tempo[own], (last - first) / 2)
+        tempo[own] = rng.uniform(*manner.tempo, len(middles))
+        reach = np.minimum((WINDOW - 1) / 2 * tempo[own], (last - first) / 2)
         middles = np.clip(
             middles + rng.uniform(-SHIFT_SAMPLES, SHIFT_SAMPLES, len(middles)), first + reach, last - reach
         )
         times = np.linspace(-1, 1, WINDOW) * reach[:, None]
         motion[own] = interpolate(recording.samples[:, :channels], middles[:, None] + times)
     mean = motion.mean(axis=1, keepdims=True)
-    return mean + (motion - mean) * manner.gain[:, None, None]
+    gain = rng.uniform(*manner.gain, len(windows)) * (tempo * tempo if manner.same_path else 1)
+    return mean + (motion - mean) * gain[:, None, None]
 
 
 def worn_alike(motion: Floats, rng: np.random.Generator) -> Floats:
@@ -72,14 +73,15 @@ def _turned(motion: Floats, turns: Floats) -> Floats:
 
 
 def _sensed(motion: Floats, rng: np.random.Generator) -> Floats:
-    """Through a sensor with its own errors, range and rate. Some filter before they sample, and some do not."""
+    """Through a sensor with its own errors, range, resolution and rate, which may not filter before it samples."""
     count, length, channels = motion.shape
     acceleration = motion[..., :3] * rng.normal(1, _SENSOR_GAIN, (count, 1, 1))
     acceleration += rng.normal(0, _SENSOR_OFFSET_G * COUNTS_PER_G, (count, 1, 3))
     noise = np.square(rng.random((count, 1, 1))) * _SENSOR_NOISE_G * COUNTS_PER_G * 12**0.5
     acceleration += noise * (rng.random(acceleration.shape) - 0.5)
     limit = rng.choice(_SENSOR_RANGES_G, (count, 1, 1)) * COUNTS_PER_G
-    motion[..., :3] = np.clip(acceleration, -limit, limit)
+    resolution = rng.choice(_SENSOR_STEPS_G, (count, 1, 1)) * COUNTS_PER_G
+    motion[..., :3] = np.rint(np.clip(acceleration, -limit, limit) / resolution) * resolution
 
     rates = rng.choice(_SENSOR_RATES_HZ, count)
     filtered = rng.random(count) < 0.5

@@ -8,6 +8,7 @@ from ..errors import ViperharError
 from ..recognise.classifiers.kernel import LANES
 from ..recognise.features.bank import Bank, Pick
 from ..recognise.modelfile import MAX_FEATURES
+from . import refusal
 from .options import Options
 
 TABLE_STEPS = 32
@@ -29,24 +30,26 @@ class Budget:
     features: int  # at most
     vectors: int
     max_cycles: int
-    rows: int = 0  # of weights, beyond the classes'
-    extra_cycles: int = 0
-    extra_bytes: int = 0
+    refuses: bool = False  # with a further row of weights
+    grafted: int = 0  # vectors that are added afterwards
+    extra_cycles: int = 0  # to turn the window upright, and to count steps
 
     @classmethod
     def of(cls, classes: tuple[str, ...], bank: Bank, refuses: bool, options: Options) -> Self:
-        """The largest shape that fits, allowing three sums of products for every four features."""
-        signals, candidates = bank.channels + 1, len(bank.picks)
+        """The largest shape that fits, allowing three sums of products for every four features.
+
+        Extras come on top of the default limits, but have to fit within limits that are given.
+        """
+        signals, growth = bank.channels + 1, max(len(classes) / 6, 1)
         extra = _UPRIGHT[bank.channels] * options.any_orientation + _STEPS * bool(options.steps)
-        extra_bytes = 8 + len(classes) if extra or refuses else 0  # for version 2 of the file
-        growth = max(len(classes) / 6, 1)
+        grafted = refusal.VECTORS * bool(options.refuse_faster and (options.max_bytes or options.max_cycles))
         max_bytes = options.max_bytes or round(_BYTES * growth)
         max_cycles = options.max_cycles or round(_CYCLES * max(growth, max_bytes / _BYTES)) + extra
         least = -(-(len(classes) + refuses) // LANES) * LANES
         shapes = [
-            cls(classes, signals, features, vectors, max_cycles, refuses, extra, extra_bytes)
+            cls(classes, signals, features, vectors, max_cycles, refuses or bool(grafted), grafted, extra)
             for vectors in range(least, _MAX_VECTORS + 1, LANES)
-            for features in range(signals + 4 - signals % 2, min(candidates, MAX_FEATURES) + 1, 2)
+            for features in range(signals + 4 - signals % 2, min(len(bank.picks), MAX_FEATURES) + 1, 2)
         ]
         if shapes[0].bytes > max_bytes:
             raise ViperharError(f"the smallest model takes {shapes[0].bytes} bytes; raise --max-bytes")
@@ -61,13 +64,11 @@ class Budget:
     @property
     def bytes(self) -> int:
         classes, names = len(self.classes), len("\n".join(self.classes).encode())
-        items = (
-            names,
-            6 * self.features,
-            self.vectors * (self.features + classes + self.rows),
-            2 * classes * self.signals,
-        )
-        return self.extra_bytes + 48 + 2 * TABLE_STEPS + sum(size + -size % 4 for size in items)
+        vectors = (self.vectors + self.grafted) * (self.features + classes + self.refuses)
+        items = [names, 6 * self.features, vectors, 2 * classes * self.signals]
+        if self.refuses or self.extra_cycles:  # version 2 of the file
+            items += [4, 1 + classes]
+        return 48 + 2 * TABLE_STEPS + sum(size + -size % 4 for size in items)
 
     @property
     def plain_cycles(self) -> int:
@@ -81,10 +82,9 @@ class Budget:
         return self._cycles(1, pick.sums) - self._cycles(0, 0)
 
     def _cycles(self, features: int, sums: int) -> int:
-        per_vector = vector_cycles(features) + _PER_WEIGHT * (len(self.classes) + self.rows)
-        return round(
-            front_cycles(self.classes, self.signals, features, sums) + self.extra_cycles + per_vector * self.vectors
-        )
+        per_vector = vector_cycles(features) + _PER_WEIGHT * (len(self.classes) + self.refuses)
+        front = front_cycles(self.classes, self.signals, features, sums) + self.extra_cycles
+        return round(front + per_vector * (self.vectors + self.grafted))
 
 
 def front_cycles(classes: Sequence[str], signals: int, features: int, sums: int) -> int:

@@ -1,5 +1,6 @@
 """Trains the compact SVM: picks features, places a few support vectors, quantises, and refits the weights."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ..recognise.features.bank import Bank
 from ..recognise.fixed import BIAS, iexp2
 from ..recognise.quantise import MAX_BITS, Quantiser
 from ..recording import Floats, Ints
+from . import refusal
 from .budget import TABLE_STEPS, Budget
 from .dataset import Dataset
 from .descent import BATCH, Descent, Parameters
@@ -40,31 +42,44 @@ class Fit(NamedTuple):
     svm: CompactSvm
     margin: float  # the integer score for a fixed float one, to compare the scores of different fits
 
+    def levels(self, features: Ints) -> Ints:
+        return self.quantiser.quantise(features[:, self.columns].astype(np.int64))
+
     def classify(self, pool: Pool, windows: Ints) -> Verdict:
-        return self.svm.classify(self.quantiser.quantise(pool.real[np.ix_(windows, self.columns)].astype(np.int64)))
+        return self.svm.classify(self.levels(pool.real[windows]))
 
 
 def train(dataset: Dataset, options: Options) -> Learnt:
     rng = np.random.default_rng(options.seed)
-    budget = Budget.of(
-        dataset.classes, whole_bank(dataset, options), dataset.refuses or bool(options.refuse_faster), options
-    )
+    budget = Budget.of(dataset.classes, whole_bank(dataset, options), dataset.refuses, options)
     pool = Pool(dataset, options, rng)
     folds = dataset.folds(options.folds, rng)
     parts = [dataset.labelled, *(fold.train for fold in folds)]
     jobs = [(pool, part, budget, own_rng) for part, own_rng in zip(parts, rng.spawn(len(parts)), strict=True)]
     final, *fits = options.map("Learning and cross-validating", fit, jobs)
 
-    scores = np.zeros((len(dataset.labels), len(final.svm.weights)), np.int64)
+    if options.refuse_faster:
+        final, *fits = _refusing_faster((final, *fits), parts, pool, options, rng)
+        budget = replace(budget, refuses=True, grafted=refusal.VECTORS)
+
+    scores = np.zeros((len(dataset.labels), len(dataset.classes)), np.int64)
     raw = np.zeros(len(dataset.labels), np.int64)
     for fold, each in zip(folds, fits, strict=True):
         verdict = each.classify(pool, fold.held)
-        scores[fold.held], raw[fold.held] = np.rint(verdict.scores * (final.margin / each.margin)), verdict.raw
-    unit = calibrated_unit(scores[dataset.labelled], dataset.labels[dataset.labelled], final.margin)
+        scores[fold.held], raw[fold.held] = (
+            np.rint(verdict.scores[:, : scores.shape[1]] * (final.margin / each.margin)),
+            verdict.raw,
+        )
+    named = (dataset.labels >= 0) & (dataset.labels < len(dataset.classes))
+    unit = calibrated_unit(scores[named], dataset.labels[named], final.margin)
     steps = step_counter(dataset, options.steps, final.margin / unit) if options.steps else None
     bank = pool.bank.only(final.columns)
-    settings = {"features": len(bank.picks), "support vectors": budget.vectors, "cycles": budget.cycles(bank.picks)}
-    held_out = Verdict(scores, costs(scores, unit)[:, : len(dataset.classes)], raw)
+    settings = {
+        "features": len(bank.picks),
+        "support vectors": len(final.svm.kernel.vectors),
+        "cycles": budget.cycles(bank.picks),
+    }
+    held_out = Verdict(scores, costs(scores, unit), raw)
     return Learnt(bank, final.quantiser, replace(final.svm, unit=unit), held_out, dict(settings), steps)
 
 
@@ -72,24 +87,41 @@ def fit(pool: Pool, windows: Ints, budget: Budget, rng: np.random.Generator) -> 
     examples = Examples(pool, windows, rng)
     draws = draws_for(len(windows))
     columns, scales, vectors, weights = _learn(examples, pool.bank, budget, draws)
-    quantiser, gamma = _quantiser(examples.features, scales, budget.signals)
+    quantiser, gamma = _quantiser(examples.named, scales, budget.signals)
     kernel = Kernel.of(quantiser.quantise(np.rint(vectors).astype(np.int64)), gamma, _KERNEL_BITS, TABLE_STEPS)
 
     rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
-    descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), only_weights=True)
+    descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), moves="weights")
     for number in range(_REFIT_ROUNDS):
         points, labels = examples.draw(draws)
         levels = quantiser.quantise(np.rint(points).astype(np.int64)).astype(np.float32)
         descent.run(levels, labels, _RATE / 10 * (1 - number / _REFIT_ROUNDS))
     gain = 127 / float(np.abs(weights).max())
 
-    levels = quantiser.quantise(examples.features[examples.labels < examples.classes].astype(np.int64))
+    levels = quantiser.quantise(examples.named.astype(np.int64))
     nearest = int(_NEAREST_SHARE * np.percentile(kernel.evaluate(levels).max(axis=1), 0.1))
     fences = _fences(examples, quantiser, budget.signals)
     svm = (CompactSvm if examples.rows == examples.classes else RefusingSvm)(
         kernel, np.rint(weights * gain).astype(np.int64), 1, nearest, fences
     )
     return Fit(columns, quantiser, svm, gain * kernel.peak)
+
+
+def _refusing_faster(
+    fits: Sequence[Fit], parts: Sequence[Ints], pool: Pool, options: Options, rng: np.random.Generator
+) -> list[Fit]:
+    """Each fit, which learnt from its part of the windows, with a refusal of running grafted on."""
+    hurried, their_windows = refusal.hurried(pool, options.refuse_faster, rng)
+    running = refusal.running(pool, options.refuse_faster, rng)
+    unknown = pool.dataset.labels[pool.origins] == len(pool.dataset.classes)
+
+    def graft(fit: Fit, windows: Ints, own_rng: np.random.Generator) -> Fit:
+        own = np.isin(pool.origins, windows)
+        known = np.vstack([pool.features[own & ~unknown], hurried[np.isin(their_windows, windows)]])
+        refused = np.vstack([pool.features[own & unknown], running])
+        return fit._replace(svm=refusal.grafted(fit.svm, fit.levels(known), fit.levels(refused), own_rng))
+
+    return options.map("Learning what to refuse", graft, list(zip(fits, parts, rng.spawn(len(fits)), strict=True)))
 
 
 def draws_for(windows: int) -> int:
@@ -104,7 +136,7 @@ def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[
     """
     columns = np.arange(len(bank.picks))
     prices = np.array([budget.price(pick) for pick in bank.picks])
-    mean, spread = examples.features.mean(axis=0), np.maximum(examples.features.std(axis=0), 8)
+    mean, spread = examples.named.mean(axis=0), np.maximum(examples.named.std(axis=0), 8)
     seeds = examples.seeds(budget.vectors)
     weights = 0.3 * ((examples.labels[seeds] == np.arange(examples.rows)[:, None]) - 1 / examples.rows)
     start = (np.ones((1, len(columns))), (examples.features[seeds] - mean) / spread, weights)

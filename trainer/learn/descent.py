@@ -37,8 +37,10 @@ class Parameters(NamedTuple):
 class Descent:
     """Adam (Kingma and Ba 2015) over `parameters`, which it changes in place."""
 
-    def __init__(self, parameters: Parameters, width: float, only_weights: bool = False) -> None:
-        self.parameters, self.width, self.only_weights = parameters, width, only_weights
+    def __init__(self, parameters: Parameters, width: float, moves: str = "scales") -> None:
+        """It `moves` the "weights"; or the "vectors" too; or the "scales" as well."""
+        self.parameters, self.width = parameters, width
+        self._depth = ("weights", "vectors", "scales").index(moves)
         self._mean, self._square = parameters.zeros(), parameters.zeros()
 
     @property
@@ -54,7 +56,7 @@ class Descent:
 
     def run(self, points: Singles, labels: Ints, rate: float) -> None:
         """A step for each `BATCH` of the points."""
-        _run(points, labels, self.parameters, self._mean, self._square, self.width, rate, self.only_weights)
+        _run(points, labels, self.parameters, self._mean, self._square, self.width, rate, self._depth)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -66,13 +68,14 @@ def _run(
     square: Parameters,
     width: float,
     rate: float,
-    only_weights: bool,
+    depth: int,
 ) -> None:
     for start in range(0, len(points), BATCH):
         slopes = gradients(points[start : start + BATCH], labels[start : start + BATCH], parameters, width)
         _adam(parameters.weights, slopes.weights, mean.weights, square.weights, rate)
-        if not only_weights:
+        if depth > 0:
             _adam(parameters.vectors, slopes.vectors, mean.vectors, square.vectors, rate)
+        if depth > 1:
             _adam(parameters.scales, slopes.scales, mean.scales, square.scales, rate)
 
 

@@ -18,10 +18,10 @@ class Examples:
     def __init__(self, pool: Pool, windows: Ints, rng: np.random.Generator) -> None:
         dataset, chosen = pool.dataset, np.isin(pool.origins, windows)
         origins = pool.origins[chosen]
-        self.features = pool.features[chosen].astype(np.int32)
-        self.labels = pool.labels[chosen]
+        self.features = pool.features[chosen]
+        self.labels = dataset.labels[origins]
         self.classes = len(dataset.classes)
-        self.rows = int(max(self.classes, pool.labels.max() + 1))  # one more if there are examples to refuse
+        self.rows = self.classes + dataset.refuses  # of weights
         self._rng = rng
         # A rare class is drawn more often than its share, though less than a common one.
         chances = pool.weights[chosen] / np.sqrt(np.bincount(self.labels, pool.weights[chosen]))[self.labels]
@@ -33,6 +33,11 @@ class Examples:
             own, people = self.features[self.labels == c], dataset.people[origins][self.labels == c]
             between = np.std([own[people == person].mean(axis=0) for person in np.unique(people)], axis=0)
             self._noise[c] = np.maximum(share * between, _WINDOW_NOISE * own.std(axis=0))
+
+    @property
+    def named(self) -> Ints:
+        """The features of the examples that are not to be refused. Only these set the features' ranges."""
+        return self.features[self.labels < self.classes] if self.rows > self.classes else self.features
 
     def keep(self, features: Ints) -> None:
         self.features, self._noise = self.features.take(features, 1), self._noise.take(features, 1)

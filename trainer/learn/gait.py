@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
 
 from ..recognise.steps import BIN_HZ, StepCounter, strongest_bins
@@ -14,9 +15,10 @@ _RUNNING_HZ = 2.25
 _SLOWEST_WALK, _SLOWEST_RUN = 0.6, 0.8  # as shares of the recorded pace
 _SLACK = 0.24  # of the SVM's margin; chosen for few false steps on held-out wrists at rest
 _SAMPLED = 9 * HOP  # of each stretch, to find its cadence
-_FASTER = (1.25, 1.75)  # running's cadence, against walking's
-_HARDER = (1.3, 3.5)
-_SWAY = (0.25, 1.0)  # how much of that the level motion and the rotation get
+_RUN_HZ, _RUN_GAIN = (2.5, 3.1), (1.5, 3.5)  # a run's cadence, and its strength against a walk's
+HURRIED = Manner(tempo=(1.05, 1.3), gain=(0.9, 1.4))  # but not yet a run
+_BOUNCE_SAMPLES, _BOOST = 5, 1.3  # a filter that keeps the cadence, and what makes up for its loss
+_SWAY = (0.15, 0.7)  # how much of that gain all but the bounce gets
 _BOUNCE_HZ = (1.0, 6.0)  # of a vehicle's body and its seats
 _BOUNCE_G = (0.01, 0.12)
 _RINGING = (0.75, 0.93)  # how much of a bounce is left after a sample
@@ -43,23 +45,29 @@ def stillest(dataset: Dataset) -> str:
     return min(dataset.classes, key=restlessness)
 
 
-def slower(usual: int, count: int, rng: np.random.Generator) -> Manner:
-    """Slower gait is also gentler: the same path in more time takes the square of the pace in acceleration."""
-    tempo = rng.uniform(_SLOWEST_RUN if usual * BIN_HZ > _RUNNING_HZ else _SLOWEST_WALK, 1, count)
-    return Manner(tempo, tempo * tempo * rng.uniform(0.8, 1.25, count))
+def slower(dataset: Dataset, activity: str) -> Manner:
+    """Slower gait is also gentler."""
+    slowest = _SLOWEST_RUN if cadence(dataset, activity) * BIN_HZ > _RUNNING_HZ else _SLOWEST_WALK
+    return Manner((slowest, 1), (0.8, 1.25), same_path=True)
 
 
-def faster(count: int, rng: np.random.Generator) -> Manner:
-    return Manner(rng.uniform(*_FASTER, count), rng.uniform(*_HARDER, count))
+def faster(dataset: Dataset, activity: str) -> Manner:
+    """At a run, or a quarter faster if it is nearly one already."""
+    usual = min(cadence(dataset, activity) * BIN_HZ, _RUN_HZ[0] / 1.25)
+    return Manner((_RUN_HZ[0] / usual, _RUN_HZ[1] / usual), _RUN_GAIN)
 
 
 def bouncing(motion: Floats, rng: np.random.Generator) -> Floats:
-    """Running is harder than walking mostly up and down."""
+    """Running is harder than walking mostly in its smooth rise and fall, and in flight it weighs nothing."""
     mean = motion.mean(axis=1, keepdims=True)
+    gravity = np.maximum(np.linalg.norm(mean[..., :3], axis=2, keepdims=True), 1)
     up = np.zeros_like(mean)
-    up[..., :3] = mean[..., :3] / np.maximum(np.linalg.norm(mean[..., :3], axis=2, keepdims=True), 1)
-    bounce = ((motion - mean) * up).sum(axis=2, keepdims=True) * up
-    return mean + bounce + (motion - mean - bounce) * rng.uniform(*_SWAY, mean.shape)
+    up[..., :3] = mean[..., :3] / gravity
+    bounce = ((motion - mean) * up).sum(axis=2, keepdims=True)
+    for _ in range(2):
+        bounce = uniform_filter1d(bounce, _BOUNCE_SAMPLES, axis=1)
+    motion = mean + bounce * up * _BOOST + (motion - mean - bounce * up) * rng.uniform(*_SWAY, mean.shape)
+    return motion - np.minimum((motion * up).sum(axis=2, keepdims=True), 0) * up
 
 
 def jolted(motion: Floats, rng: np.random.Generator) -> Floats:

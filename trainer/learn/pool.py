@@ -1,7 +1,6 @@
 """The whole bank's features for every window, and for variations of the labelled ones."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +15,13 @@ from .options import Options
 
 _MAX_WINDOWS = 16000  # from each data set
 _VARIATIONS = 4
+_PUT_DOWN = Manner(gain=(0, 0.01))  # on a table, stiller than any wearer
 
 
-class _Variation(NamedTuple):
+class Variation(NamedTuple):
     windows: Ints
-    manner: Callable[[int, np.random.Generator], Manner] = Manner.usual
+    manner: Manner = Manner()
     effect: Callable[[Floats, np.random.Generator], Floats] = lambda motion, rng: motion
-    refused: bool = False
 
 
 def whole_bank(dataset: Dataset, options: Options) -> Bank:
@@ -30,46 +29,38 @@ def whole_bank(dataset: Dataset, options: Options) -> Bank:
 
 
 class Pool:
-    """`features`, `labels`, `weights` and `origins` have a row for each example; an origin is a window."""
+    """`features`, `origins` and `weights` have a row for each example; its origin is a window of the dataset."""
 
     def __init__(self, dataset: Dataset, options: Options, rng: np.random.Generator) -> None:
-        self.dataset = dataset
-        self.bank = bank = whole_bank(dataset, options)
-        self.real = dataset.extract(bank, options)
-        windows = dataset.thin(dataset.labelled, _MAX_WINDOWS * (dataset.sources.max() + 1), rng)
-        worn = augment.worn_anyhow if options.any_orientation else augment.worn_alike
+        self.dataset, self._options = dataset, options
+        self.bank = whole_bank(dataset, options)
+        self.real = dataset.extract(self.bank, options)
+        self._windows = windows = dataset.thin(dataset.labelled, _MAX_WINDOWS * (dataset.sources.max() + 1), rng)
+        variations = [Variation(windows)] * _VARIATIONS
+        variations += [Variation(self.showing(name), gait.slower(dataset, name)) for name in options.steps]
+        if options.steps and (stillest := gait.stillest(dataset)) not in options.steps:
+            variations.append(Variation(self.showing(stillest), effect=gait.jolted))
+            variations.append(Variation(self.showing(stillest)[::4], _PUT_DOWN))
+        self.features = np.vstack([self.real[windows], self.measure(variations, rng)])
+        self.origins = np.concatenate([windows, *(variation.windows for variation in variations)])
+        self.weights = dataset.standing_for(windows)[self.origins]
 
-        def vary(variation: _Variation, own_rng: np.random.Generator) -> Ints:
-            manner = variation.manner(len(variation.windows), own_rng)
-            motion = augment.performed(dataset, variation.windows, manner, bank.channels, own_rng)
-            return bank.of_windows(augment.as_counts(worn(variation.effect(motion, own_rng), own_rng))).astype(
-                np.uint16
-            )
+    def showing(self, *activities: str) -> Ints:
+        labels = [self.dataset.classes.index(name) for name in activities]
+        return self._windows[np.isin(self.dataset.labels[self._windows], labels)]
+
+    def measure(self, variations: Sequence[Variation], rng: np.random.Generator) -> Ints:
+        worn = augment.worn_anyhow if self._options.any_orientation else augment.worn_alike
+
+        def vary(variation: Variation, own_rng: np.random.Generator) -> Ints:
+            motion = augment.performed(self.dataset, variation.windows, variation.manner, self.bank.channels, own_rng)
+            motion = worn(variation.effect(motion, own_rng), own_rng)
+            return self.bank.of_windows(augment.as_counts(motion)).astype(np.int32)
 
         parts = [
             variation._replace(windows=part)
-            for variation in _variations(dataset, windows, options)
+            for variation in variations
             for part in np.array_split(variation.windows, len(variation.windows) // 1024 + 1)
         ]
-        varied = options.map("Varying the windows", vary, list(zip(parts, rng.spawn(len(parts)), strict=True)))
-        refusal = len(dataset.classes)
-        parts.insert(0, _Variation(windows))
-        self.features = np.vstack([self.real[windows], *varied])
-        self.origins = np.concatenate([part.windows for part in parts])
-        self.labels = np.concatenate([np.maximum(dataset.labels[p.windows], p.refused * refusal) for p in parts])
-        self.weights = dataset.standing_for(windows)[self.origins]
-
-
-def _variations(dataset: Dataset, windows: Ints, options: Options) -> Iterator[_Variation]:
-    def showing(*names: str) -> Ints:
-        return windows[np.isin(dataset.labels[windows], [dataset.classes.index(name) for name in names])]
-
-    yield from [_Variation(windows)] * _VARIATIONS
-    for name in options.steps:
-        yield _Variation(showing(name), partial(gait.slower, gait.cadence(dataset, name)))
-    if options.steps and (stillest := gait.stillest(dataset)) not in options.steps:
-        yield _Variation(showing(stillest), effect=gait.jolted)
-    if options.refuse_faster:
-        gaits = showing(*options.refuse_faster)
-        yield _Variation(gaits[::2], gait.faster, gait.bouncing, refused=True)
-        yield _Variation(gaits[1::4], gait.faster, augment.worn_anyhow, refused=True)
+        jobs = list(zip(parts, rng.spawn(len(parts)), strict=True))
+        return np.vstack(self._options.map("Varying the windows", vary, jobs))

@@ -24,22 +24,18 @@ def tune(held_out: Verdict, labels: Ints, steps: StepCounter | None = None) -> S
     The recordings are run end to end, so that even ones of a single activity each have changes to be late for.
     """
 
-    def right(smoother: Smoother) -> int:
-        return int((smoother.smooth(held_out.costs, held_out.raw)[0] == labels).sum())
+    def held(smoother: Smoother) -> Smoother:
+        """Setting off and stopping should show at once. Other activities shade into each other, and can wait."""
+        steady = sum(1 << c for c, cadence in enumerate(steps.cadences) if not cadence) if steps else 0
+        return replace(smoother, hold=_HOLD * smoother.cap, steady=steady) if steady else smoother
 
     def merit(smoother: Smoother) -> int:
-        activity, _ = smoother.smooth(held_out.costs, held_out.raw)
-        delays = added_delays(labels, held_out.raw, activity) or [0]
+        delays = added_delays(labels, held_out.raw, smoother.smooth(held_out.costs, held_out.raw)[0]) or [0]
         quick = max(float(np.minimum(delays, _MISSED).mean()), float(np.median(delays))) <= _MAX_DELAY
-        return int((activity == labels).sum()) if quick else -1
+        return int((held(smoother).smooth(held_out.costs, held_out.raw)[0] == labels).sum()) if quick else -1
 
     candidates = [Smoother(keep, bits * COST_PER_BIT) for bits in _CAP_BITS for keep in _KEEPS]
-    best = max([Smoother(), *candidates], key=merit)
-    if steps:
-        # Setting off and stopping should show at once. Other activities shade into each other, and can wait.
-        steady = sum(1 << c for c, cadence in enumerate(steps.cadences) if not cadence)
-        best = max(best, replace(best, hold=_HOLD * best.cap, steady=steady), key=right)
-    return _calibrate(best, held_out, labels)
+    return _calibrate(held(max([Smoother(), *candidates], key=merit)), held_out, labels)
 
 
 def _calibrate(smoother: Smoother, held_out: Verdict, labels: Ints) -> Smoother:

@@ -73,8 +73,8 @@ def _count(pairs: Ints, levels: Ints, verdicts: Ints, slack: int, state: Ints, s
             part = state[_PART] + _cadence(pairs[n], usual, level, spectrum) * (state[_END] - start)
             state[_PENDING] += part // _ONE_STEP
             state[_PART] = part % _ONE_STEP
-            state[_EVIDENCE] = min(max(state[_EVIDENCE] + lead - slack, 0), 4 * slack)
-            if state[_EVIDENCE] >= 2 * slack:
+            state[_EVIDENCE] = min(max(state[_EVIDENCE] + lead - slack, 0), 5 * slack)
+            if lead > slack and state[_EVIDENCE] >= 3 * slack:
                 state[_TOTAL] += state[_PENDING]
                 state[_PENDING] = 0
         totals[n] = state[_TOTAL]

@@ -24,16 +24,18 @@ class Classifier:
         unit, nearest, fenced = reader.fields("<IHH")
         require(0 < unit < 1 << 30 and fenced <= features, "cost unit or fence")
         fences = reader.take(2 * classes * fenced)
-        self.scores, self.costs = zeros("i", rows), bytearray(rows)
+        self.scores, self.costs = zeros("i", rows), bytearray(classes)
         weighing = (kernel.evaluate, self.weights, self.scores, kernel.count << 8 | rows)
-        self._work = weighing + (self.costs, rows, classes, unit, nearest, fences, fenced)
+        self._work = weighing + (self.costs, rows > classes, classes, unit, nearest, fences, fenced)
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
-        evaluate, weights, scores, shape, costs, rows, classes, unit, nearest, fences, fenced = self._work
+        evaluate, weights, scores, shape, costs, refuses, classes, unit, nearest, fences, fenced = self._work
         greatest = weigh(weights, evaluate(vector), scores, shape)
-        best = rank(scores, costs, rows, unit)
-        return best if best < classes and greatest >= nearest and inside(vector, fences, fenced, best) else classes
+        best = rank(scores, costs, classes, unit)
+        if refuses and scores[classes] > 0:
+            return classes
+        return best if greatest >= nearest and inside(vector, fences, fenced, best) else classes
 
 
 @micropython.viper

@@ -1,7 +1,7 @@
-"""The compact SVM with a last row of weights, learnt from examples of `unknown`, that wins as any class does."""
+"""The compact SVM with a last row of weights, learnt from examples to refuse: a score above 0 means `unknown`."""
 
-from . import compact
+from .compact import Classifier as Compact
 
 
-class Classifier(compact.Classifier):
+class Classifier(Compact):
     extra_rows = 1

@@ -4,7 +4,7 @@ import micropython
 
 from ..fixed import PAD, bit_length, isqrt, zeros
 from ..reader import Reader
-from . import bank
+from .bank import Features as Bank
 
 try:
     from .upright_thumb import survey, turn
@@ -12,10 +12,10 @@ except ImportError:
     from .upright_viper import survey, turn
 
 
-class Features(bank.Features):
+class Features(Bank):
     def __init__(self, reader: Reader, count: int, channels: int) -> None:
         turned = zeros("H", 64 * 8)
-        bank.Features.__init__(self, reader, count, channels, turned)
+        Bank.__init__(self, reader, count, channels, turned)
         frame = zeros("i", 12)
         gyroscope = (memoryview(self.history)[4:], memoryview(turned)[4:]) if channels == 6 else None
         self._turning = (self.history, frame, turned, gyroscope, self.measure)

@@ -20,7 +20,7 @@ def _recordings(files: Files) -> Iterator[Recording]:
             table = files.table(path, skiprows=1, usecols=range(4))
             seconds = pd.to_datetime(table.pop(0), format="ISO8601").to_numpy("datetime64[ms]").astype(float) / 1000
             facts = {"subject": person, "position": "wrist" if wrist or w else "thigh"}
-            yield from trial(activity, seconds, table.to_numpy(float), _CLASSES[activity], **facts)
+            yield from trial(activity, seconds, table.to_numpy(float), _CLASSES[activity], (0, 0), **facts)
 
 
 SET = DataSet(

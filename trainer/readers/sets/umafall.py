@@ -50,7 +50,7 @@ def _moving(seconds: Floats, g: Floats) -> tuple[float, float] | None:
     moving = np.linalg.norm(pd.DataFrame(g).rolling(20, center=True).std().fillna(0), axis=1) > _MOVING_G
     spells = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2)
     first, stop = max(spells, key=np.ptp, default=(0, 0))
-    return (seconds[first], seconds[stop - 1]) if stop else None
+    return (float(seconds[first]), float(seconds[stop - 1])) if stop else None
 
 
 SET = DataSet(

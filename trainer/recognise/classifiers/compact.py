@@ -26,11 +26,11 @@ class CompactSvm:
         values = self.kernel.evaluate(vectors)
         scores = fit32(values @ self.weights.T)
         classes = len(self.fences)
-        best = scores.argmax(axis=1)
-        fenced, fences = vectors[:, : self.fences.shape[1]], self.fences[best % classes]
+        best = scores[:, :classes].argmax(axis=1)
+        fenced, fences = vectors[:, : self.fences.shape[1]], self.fences[best]
         inside = ((fences[..., 0] <= fenced) & (fenced <= fences[..., 1])).all(axis=1)
-        known = inside & (values.max(axis=1) >= self.nearest)
-        return Verdict(scores, costs(scores, self.unit)[:, :classes], np.where(known, best, classes))
+        known = inside & (values.max(axis=1) >= self.nearest) & (scores[:, classes:] <= 0).all(axis=1)
+        return Verdict(scores, costs(scores[:, :classes], self.unit), np.where(known, best, classes))
 
     def describe(self) -> dict[str, object]:
         return self.kernel.describe()

@@ -1,4 +1,4 @@
-"""The compact SVM with a last row of weights, learnt from examples of `unknown`, that wins as any class does."""
+"""The compact SVM with a last row of weights, learnt from examples to refuse: a score above 0 means `unknown`."""
 
 from .compact import CompactSvm
 

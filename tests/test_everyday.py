@@ -1,0 +1,114 @@
+"""Models for any orientation, examples to refuse, and the built-in `everyday`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation as Turn
+from support import MOTIONS, assert_identical, hard_inputs, needs_data, needs_hapt, needs_unix, person, write_csv
+
+import viperhar
+from host_tools.reproduce.study import turned
+from trainer.learn.dataset import Dataset
+from trainer.readers import sources
+from trainer.recognise import modelfile
+from trainer.recognise.features.upright import UprightBank
+from trainer.recognise.rotation import Rotation
+from trainer.recognise.smooth import Smoother
+from trainer.recording import Recording, to_counts
+
+EVERYDAY = modelfile.load("everyday")
+DOING = {"resting": MOTIONS["stand"], "walking": MOTIONS["walk"], "running": MOTIONS["run"]}
+
+
+@pytest.mark.parametrize("channels", [3, 6])
+def test_no_rotation_changes_an_upright_feature(channels):
+    recording = sources.read("watch").recordings[0]
+    bank = UprightBank.whole(channels)
+    for turn in Turn.random(5, np.random.default_rng(0)).as_matrix():
+        change = np.abs(bank.extract(Rotation.of(turn).rotate(recording).samples) - bank.extract(recording.samples))
+        assert np.percentile(change, 95) <= 3  # but for a near tie between two swings, only rounding is left
+
+
+@needs_unix
+def test_every_upright_feature_is_identical_in_the_firmware(trained):
+    model, picks = trained("anyhow"), UprightBank.whole(6).picks
+    count = len(model.features.picks)
+    for start in range(0, len(picks), count):
+        bank = UprightBank(6, (picks * 2)[start : start + count])
+        assert_identical(replace(model, features=bank), [person(9, 3), *hard_inputs()], "unix")
+
+
+def test_your_own_model_for_any_orientation(cli, tmp_path):
+    data = write_csv(tmp_path / "people.csv", *(person(n, motions=DOING) for n in range(3)))
+    elsewhere = write_csv(tmp_path / "turned.csv", *turned([person(n, motions=DOING) for n in range(5, 9)]))
+    cli.json("train", data, "-o", tmp_path / "any.vhm", "--any-orientation", "--steps", "Walking,running")
+    cli.json("train", data, "-o", tmp_path / "one.vhm")
+    assert cli.json("evaluate", tmp_path / "any.vhm", elsewhere)["accuracy"] > 0.97
+    assert cli.json("evaluate", tmp_path / "one.vhm", elsewhere)["accuracy"] < 0.7
+    facts = cli.json("inspect", tmp_path / "any.vhm")
+    assert (facts["any_orientation"], facts["counts_steps_in"]) == (True, ["running", "walking"])
+    assert [(tmp_path / name).read_bytes()[4] for name in ("one.vhm", "any.vhm")] == [1, 2]
+    assert "no activity 'jog'" in cli.error("train", data, "-o", tmp_path / "m.vhm", "--steps", "jog")
+
+
+def test_examples_of_unknown_are_refused(cli, tmp_path):
+    known = {"stand": MOTIONS["stand"], "walk": MOTIONS["walk"]}
+    motions = known | {"unknown": ((1, 0, 0), 2.4, 0.25)}  # too like walking for any fence
+    data = write_csv(tmp_path / "people.csv", *(person(n, motions=motions) for n in range(4)))
+    new = write_csv(tmp_path / "new.csv", person(9, motions=motions))
+    assert cli.json("train", data, "-o", tmp_path / "m.vhm")["classes"] == ["stand", "walk"]
+    score = cli.json("evaluate", tmp_path / "m.vhm", new)
+    assert (score["refused"] > 0.9, score["accuracy"] > 0.95) == (True, True)
+
+    viperhar.save(viperhar.train([person(n, motions=known) for n in range(4)]), tmp_path / "plain.vhm")
+    assert cli.json("evaluate", tmp_path / "plain.vhm", new)["refused"] < 0.7
+    assert "only --method compact" in cli.error("train", data, "-o", tmp_path / "m.vhm", "--method", "paper")
+
+
+def test_whole_data_sets_are_left_out_when_there_are_several():
+    recordings = [replace(person(n), source="abc"[n % 3]) for n in range(6)]
+    dataset = Dataset(recordings)
+    folds = dataset.folds(5, np.random.default_rng(0))
+    assert [set(dataset.sources[fold.held]) for fold in folds] == [{0}, {1}, {2}]
+    assert not any(set(dataset.sources[fold.held]) & set(dataset.sources[fold.train]) for fold in folds)
+
+
+def test_steady_classes_change_slowly_and_others_at_once():
+    smoother = Smoother(256, 20, hold=100, steady=0b011)
+    for new, wait in ((1, 3), (2, 0)):
+        raw = np.array([0] * 9 + [new] * 6)
+        activity, _ = smoother.smooth(30 * (raw[:, None] != np.arange(3)), raw)
+        assert activity.tolist().index(new) == 9 + wait
+
+
+@pytest.mark.parametrize("noise_g", [0, 0.001, 0.02])
+def test_a_board_left_on_a_table_is_resting(noise_g):
+    g = np.array([0.02, -0.6, 0.8]) + np.random.default_rng(0).normal(0, noise_g, (3000, 3))
+    assert {(p.activity, p.steps) for p in viperhar.predict(EVERYDAY, Recording("table", to_counts(g)))} == {
+        ("resting", 0)
+    }
+
+
+def test_your_own_file_named_like_a_newer_built_in_comes_first(cli, model_path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model_path.rename("everyday")
+    write_csv(tmp_path / "wisdm", person(9))
+    assert cli.json("evaluate", "everyday", "wisdm")["classes"] == sorted(MOTIONS)
+
+
+@needs_hapt
+@needs_unix
+def test_everyday_on_hapt_which_it_never_saw(hapt):
+    recordings = turned(hapt[0] + hapt[1])
+    score = viperhar.evaluate(EVERYDAY, recordings)
+    assert (score.windows, score.ignored) == (10013, [])
+    assert score.smoothed_accuracy > 0.99
+    assert modelfile.size(EVERYDAY) <= 5000
+    assert_identical(EVERYDAY, recordings[:18], "unix")
+
+
+@needs_data("wisdm")
+def test_everyday_on_wisdms_test_wrists():
+    wrists = [recording for recording in sources.read("wisdm").split()[0] if recording.position == "wrist"]
+    assert viperhar.evaluate(EVERYDAY, turned(wrists)).smoothed_accuracy > 0.94
