@@ -49,7 +49,7 @@ class StepCounter:
     def __init__(self, settings: memoryview, magnitude: memoryview, level: memoryview) -> None:
         self.state = state = zeros("i", _CLASSES + 1)
         state[_SLACK], state[_CLASSES] = settings[0], len(settings) - 1
-        cadences = bytes(settings[1:]) + b"\0"  # `unknown` has none
+        cadences = bytearray(bytes(settings[1:]) + b"\0")  # `unknown` has none
         self._work = (state, cadences, level, magnitude, zeros("H", 32), zeros("i", _BINS), array("H", _COSINES))
 
     def restart(self) -> None:

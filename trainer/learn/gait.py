@@ -18,7 +18,7 @@ _SAMPLED = 9 * HOP  # of each stretch, to find its cadence
 _RUN_HZ, _RUN_GAIN = (2.5, 3.1), (1.5, 3.5)  # a run's cadence, and its strength against a walk's
 HURRIED = Manner(tempo=(1.05, 1.3), gain=(0.9, 1.4))  # but not yet a run
 _BOUNCE_SAMPLES, _BOOST = 5, 1.3  # a filter that keeps the cadence, and what makes up for its loss
-_SWAY = (0.15, 0.7)  # how much of that gain all but the bounce gets
+_SWAY = (0.15, 1.0)  # how much of that gain all but the bounce gets
 _BOUNCE_HZ = (1.0, 6.0)  # of a vehicle's body and its seats
 _BOUNCE_G = (0.01, 0.12)
 _RINGING = (0.75, 0.93)  # how much of a bounce is left after a sample

@@ -16,7 +16,7 @@ from .pool import Pool, Variation
 VECTORS = 2 * LANES  # that it adds
 _ROUNDS, _DRAWS = 40, 60 * BATCH
 _RATE = 0.1
-_REFUSED_SHARE = 0.2  # of the draws; a small one keeps real activities from being refused
+_REFUSED_SHARE = 0.35  # of the draws; a small one keeps real activities from being refused
 _LEVELS_PER_UNIT = 16  # lets one step size suit vectors and weights alike
 
 
@@ -31,7 +31,7 @@ def running(pool: Pool, activities: Sequence[str], rng: np.random.Generator) -> 
     variations = []
     for activity in activities:
         windows, manner = pool.showing(activity), gait.faster(pool.dataset, activity)
-        variations += [Variation(windows, manner, gait.bouncing)] * 2
+        variations += [Variation(windows, manner, gait.bouncing), Variation(windows[1::2], manner)]
         variations.append(Variation(windows[::2], manner, augment.worn_anyhow))
     return pool.measure(variations, rng)
 
