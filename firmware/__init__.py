@@ -7,8 +7,24 @@ Rules that every viper kernel here keeps, because the ports and compilers differ
   32 bits; `(x << PAD) >> PAD` restores the sign before a shift or a comparison.
 - `0 - x` stands for `-x`, which compilers 1.23 to 1.28 get wrong.
 - A result or argument stays within 30 bits, or it would be allocated as a long integer.
+- `p[0] + 0` keeps a loaded value in a register while the next is loaded, and saves a trip to the stack.
+- Up to three names can be assigned at once; four would allocate a tuple.
 - Only the first two locals live in registers, so the busiest come first.
 
 Looking up an attribute costs about 300 cycles, so a method that runs for every window is native code, and
-unpacks all that it needs from one tuple, `_work`.
+unpacks all that it needs from one tuple, `_work`. Or it is bytecode with under 12 words of locals and stack: a larger
+frame comes from the heap, and finding room for it costs up to 15,000 cycles.
 """
+
+import sys
+
+
+def borrow(name: str):
+    """Imports a module of this package without keeping it, so that its memory is freed once it has done its job."""
+    if module := sys.modules.get(__name__ + "." + name):
+        return module  # something else has it for good
+    module = __import__(name, globals(), None, ("*",), 1)
+    package, _, own = module.__name__.rpartition(".")
+    del sys.modules[module.__name__]
+    delattr(sys.modules[package], own)
+    return module

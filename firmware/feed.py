@@ -30,6 +30,15 @@ class Recogniser:
             return False
         if self._rotation:
             rotate(hop, self._rotation)
+        return self._step()
+
+    def restart(self) -> None:
+        """Call it after missing samples, so that no window spans the gap."""
+        self._filled = 0
+        self._pipeline.restart()
+
+    def _step(self) -> bool:
+        pipeline = self._pipeline
         if not pipeline.step():
             return False
         results = pipeline.results
@@ -38,11 +47,6 @@ class Recogniser:
         if self.steps is not None:
             self.steps = results[STEPS]
         return True
-
-    def restart(self) -> None:
-        """Call it after missing samples, so that no window spans the gap."""
-        self._filled = 0
-        self._pipeline.restart()
 
 
 def _held(value: int) -> int:

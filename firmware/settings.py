@@ -1,4 +1,4 @@
-"""What `deploy` and `calibrate` have stored beside the firmware."""
+"""What `deploy`, `calibrate` and `record --start` have stored beside the firmware."""
 
 import json
 import os
@@ -21,4 +21,8 @@ def load() -> dict:
         if len(matrix) != 9 or not all(isinstance(n, int) and abs(n) <= 16384 for n in matrix):
             raise ValueError
         settings["rotation"] = array("h", matrix)
+    if "raw.json" in os.listdir(FOLDER):
+        with open(FOLDER + "/raw.json") as file:
+            settings["tape"] = json.load(file)
+    settings.update(folder=FOLDER, model=MODEL)
     return settings

@@ -1,18 +1,21 @@
 """What main.py calls. It imports little, because some boards switch off unless a pin goes high at once."""
 
+import sys
+
 from machine import Pin
 
-from . import settings
+from . import borrow
 
 
 def main() -> None:
     try:
-        chosen = settings.load()
+        chosen = borrow("settings").load()
     except (OSError, ValueError):
         print('{"event":"error","code":"settings","message":"damaged settings; deploy, or calibrate, again"}')
         return
     for pin in chosen["hold"]:
-        Pin(pin, Pin.OUT, value=1)
-    from .worn.wear import Wearable
+        # An ESP32 lets a pin go in light sleep, unless it is held.
+        Pin(pin, Pin.OUT, value=1, **({"hold": True} if sys.platform == "esp32" else {}))
+    from .worn.program import Program
 
-    Wearable(chosen).run()
+    Program(chosen).run()

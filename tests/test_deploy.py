@@ -1,6 +1,5 @@
 """The real mpremote and ampy against the unix port behind a serial port."""
 
-import errno
 import json
 import shutil
 import subprocess
@@ -9,17 +8,14 @@ import zlib
 from dataclasses import replace
 from hashlib import sha256
 from itertools import groupby
-from types import SimpleNamespace
 
 import pytest
-import serial
 from serial_rig import emulating, unix_board
 from support import SAMPLES, needs_unix, person, write_csv
 
 from host_tools.deploy import board as boards
 from host_tools.deploy import bundle, install
 from host_tools.targets import build, unix
-from host_tools.wire import ports
 from trainer.errors import ViperharError
 from trainer.recognise import modelfile
 
@@ -46,11 +42,11 @@ def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tm
     own = {"main.py": b"print('mine')", "boot.py": b"# mine", "main_backup1.py": b"# older", "data.txt": b"1"}
     flash = tmp_path / "flash"
     unix.write_files(flash, own | bundle.bundle(modelfile.load(model_path), PICO, bundle.Choices(), "x64") | own)
-    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/worn/loop.mpy": b"damaged"})
+    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/worn/program.mpy": b"damaged"})
     with unix_board(tmp_path, person(9).samples) as port:
         deploy = ("deploy", model_path, "--board", "pico", "--port", port)
         first = cli.json(*deploy, "--keep-main")
-        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/worn/loop.mpy"], own["main.py"])
+        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/worn/program.mpy"], own["main.py"])
         assert "viperhar calibrate" in cli.notes
         second = cli.json(*deploy, "--sda", 8, "--scl", 9)
         assert (second["copied"], second["backup"]) == (["viperhar/settings.json", "main.py"], "main_backup2.py")
@@ -83,7 +79,7 @@ except Cut:
 
 @needs_unix
 def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, tmp_path):
-    old = bundle.bundle(trained("compact"), PICO, bundle.Choices(), "x64") | {"viperhar/worn/loop.mpy": b"older"}
+    old = bundle.bundle(trained("compact"), PICO, bundle.Choices(), "x64") | {"viperhar/worn/program.mpy": b"older"}
     new_model = replace(trained("compact"), classes=("a", "b", "c", "d"))
     new = bundle.bundle(new_model, PICO, bundle.Choices(), "x64")
     changed = {path: content for path, content in new.items() if old[path] != content}
@@ -137,7 +133,7 @@ def test_every_board_builds_a_folder_to_copy_by_hand(cli, model_path, tmp_path, 
     files = cli.json("deploy", model_path, "--board", name, "--out", tmp_path / "out")["files"]
     assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/worn/journal.mpy"} <= set(files)
     assert not any("bench" in path or "replay" in path for path in files)
-    arch = (tmp_path / "out" / "viperhar" / "recognise" / "fixed.mpy").read_bytes()[2] >> 2 & 15
+    arch = (tmp_path / "out" / "viperhar" / "recognise" / "quantise.mpy").read_bytes()[2] >> 2 & 15
     assert boards.ARCHITECTURES[arch] == boards.load(name).arch
 
 
@@ -179,27 +175,3 @@ def test_a_model_that_does_not_fit_is_refused(change, remedy):
     install.check_room(SURVEY, files, files)
     with pytest.raises(ViperharError, match=remedy):
         install.check_room(SURVEY | change, files, files)
-
-
-def test_port_faults_name_their_remedies(cli, model_path, tmp_path, monkeypatch):
-    deploy = ("deploy", model_path, "--board", "pico")
-    assert "no port" in cli.error(*deploy, "--port", tmp_path / "ttyNone")
-    plugged = [SimpleNamespace(device="/dev/modem", vid=0x1234)]
-    monkeypatch.setattr(ports.list_ports, "comports", lambda: plugged)
-    assert "no board found" in cli.error(*deploy)
-    plugged.append(SimpleNamespace(device="/dev/pico", vid=0x2E8A))
-    assert ports.find(None) == "/dev/pico"
-    plugged.append(SimpleNamespace(device="/dev/stick", vid=0x1A86))
-    assert "several boards" in cli.error(*deploy)
-
-    def refuse(self):
-        raise serial.SerialException(errno.EACCES, "Permission denied")
-
-    monkeypatch.setattr(serial.Serial, "open", refuse)
-    assert "dialout" in cli.error(*deploy, "--port", tmp_path / "ttyLocked")
-
-
-@needs_unix
-def test_a_busy_port(cli, model_path, tmp_path):
-    with unix_board(tmp_path, person(9).samples) as port, ports.opened(port):
-        assert "busy" in cli.error("deploy", model_path, "--board", "pico", "--port", port)

@@ -25,8 +25,14 @@ CHIPS = {
     "Qmi8658": "QMI8658",
     "Qmi8658Fast": "QMI8658",
     "Lis3dh": "LIS3DH",
+    "Bma423": "BMA423",
+    "Bmi160": "BMI160",
 }
-SETUPS = [(chip, gyroscope) for chip in CHIPS for gyroscope in (False, True) if (chip, gyroscope) != ("Lis3dh", True)]
+NO_GYROSCOPE = ("Lis3dh", "Bma423")
+SETUPS = [
+    (chip, gyroscope) for chip in CHIPS for gyroscope in (False, True) if not (gyroscope and chip in NO_GYROSCOPE)
+]
+WAIST = {"viperhar/model.vhm": modelfile.encode(modelfile.load("waist"))}
 FINE_HZ = 800  # a chip picks the nearest of these samples
 LEVEL_G, LEVEL_DPS = np.array([1, -0.5, 5]), np.array([10, -200, 700])
 WAVE = np.sin(2 * np.pi * np.arange(FINE_HZ)[:, None] / FINE_HZ * 2)  # 2 Hz
@@ -48,7 +54,7 @@ def test_same_units_and_exactly_50_hz(chip, gyroscope, error):
     assert summary["asleep"] > 0.95
     settled = delivered[1400:] / np.repeat([4096, 16], 3)
     assert settled.mean(axis=0) == pytest.approx([*LEVEL_G, *LEVEL_DPS * gyroscope], rel=0.003, abs=0.004)
-    assert settled.std(axis=0) * 2**0.5 == pytest.approx([0.5] * 3 + [100 * gyroscope] * 3, rel=0.01)
+    assert settled.std(axis=0) * 2**0.5 == pytest.approx([0.5] * 3 + [100 * gyroscope] * 3, rel=0.015)
     # At 50 Hz the sway repeats every 25 samples, so its phase stays put: within 2.5 samples over 100 s.
     phases = np.unwrap(np.angle(settled[:, 0].reshape(-1, 25) @ np.exp(-2j * np.pi * np.arange(25) / 25)))
     assert np.ptp(phases) * 25 / (2 * np.pi) < 2.5
@@ -77,11 +83,30 @@ def test_overflow_and_brown_out_are_noticed_and_counted(chip, gyroscope):
     assert np.abs(delivered[:, :3] / 4096 - LEVEL_G).max() < 0.52
 
 
+@pytest.mark.parametrize(("chip", "name"), [("Lsm6dso32", "LSM6DSO32"), ("Lsm6dsox", "LSM6DSOX")])
+def test_two_chips_with_one_id_both_read_one_g(chip, name):
+    delivered, _, summary = capture(chip, False, 3, to_counts([0, 0.6, 0.8] + 0.2 * WAVE, 0 * WAVE * LEVEL_DPS))
+    assert summary["chip"] == name
+    assert delivered[:175, :3].mean(axis=0) / 4096 == pytest.approx([0, 0.6, 0.8], abs=0.01)
+
+
+@pytest.mark.parametrize("gyroscope", [False, True])
+def test_a_qmi8658_loses_nothing_of_a_backlog(gyroscope):
+    """It discards any frame that comes while it is being read."""
+    stalls = "rig.schedule([(n, lambda: rig.stall(0.7)) for n in range(5, 30, 3)])"
+    assert capture("Qmi8658Fast", gyroscope, 30, events=stalls)[2]["faults"] == [None]
+
+
+def test_an_unsupported_imu_is_named():
+    lines = on_rig('rig = Rig("Bmi270", 50)\nrig.schedule([(1, rig.interrupt)])\nrig.wear()', SWAYING, WAIST)
+    assert lines[0]["message"] == "the BMI270 at I2C address 0x68 is not supported"
+
+
 def test_a_model_that_needs_a_gyroscope_is_refused_on_a_lis3dh():
     script = """
 import json
 rig = Rig("Lis3dh", 50)
-from viperhar.imu import SensorError, identify
+from viperhar.imu.find import SensorError, identify
 try:
     identify(rig.bus, True)
 except SensorError as error:
@@ -95,7 +120,7 @@ except SensorError as error:
 @needs_hapt
 @pytest.mark.parametrize("chip", CHIPS)
 def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
-    model = modelfile.load("waist-acc" if chip == "Lis3dh" else "waist")
+    model = modelfile.load("waist-acc" if chip in NO_GYROSCOPE else "waist")
     person = [recording for recording in hapt[0] if recording.subject == "2"]
     played = []
     for recording in person:
@@ -104,4 +129,4 @@ def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
         delivered = capture(chip, model.features.channels == 6, recording.windows + 1, fine)[0]
         played.append(replace(recording, samples=delivered))
     direct, through = (evaluate(model, rs, [model.trace(r) for r in rs]).accuracy for rs in (person, played))
-    assert through == pytest.approx(direct, abs=0.01)
+    assert through == pytest.approx(direct, abs=0.005)

@@ -15,11 +15,11 @@ from trainer.recognise import fixed, modelfile
 from trainer.recording import Recording
 
 
-@pytest.mark.parametrize("arch", ["armv6m", "xtensawin", "rv32imc"])
+@pytest.mark.parametrize("arch", ["armv6m", "armv7emsp", "xtensawin", "rv32imc"])
 def test_every_module_compiles(arch):
     compiled = build.firmware(arch)
-    left_out = {name for name in build.sources() if f"viperhar/{name}.mpy" not in compiled}
-    assert left_out == {name for name in build.sources() if name.endswith("_thumb") and arch != "armv6m"}
+    left_out = {name for name in build.sources() if f"viperhar/{name}.mpy" not in compiled and "__init__" not in name}
+    assert left_out == {name for name in build.sources() if name.endswith("_thumb") and not arch.startswith("arm")}
     assert all(content.startswith(b"M\x06") for content in compiled.values())
 
 
@@ -35,7 +35,7 @@ def test_no_float_outside_the_float_twins():
 def test_fixed_point_functions_are_identical(on):
     values = sorted({max(2**bit + step, 0) for bit in range(30) for step in (-2, -1, 0, 1, 3**bit % 2**bit)})
     names = ["isqrt", "bit_length", "ilog2"]
-    script = f"from viperhar.recognise import fixed\nfor n in {names}: print([getattr(fixed, n)(v) for v in {values}])"
+    script = f"from viperhar.recognise import roots\nfor n in {names}: print([getattr(roots, n)(v) for v in {values}])"
     for name, line in zip(names, targets.run(on, script, {}), strict=True):
         assert json.loads(line) == getattr(fixed, name)(np.array(values)).tolist(), name
 

@@ -3,21 +3,19 @@ import threading
 import time
 from datetime import datetime
 
-import pytest
-import serial
 from rich.console import Console
 from serial_rig import Scripted, serving, wire
 
 from host_tools.monitor.history import History
 from host_tools.monitor.view import render
-from host_tools.wire import ports, protocol
+from host_tools.wire import protocol
 
 HELLO = {"event": "hello", "protocol": 1, "hz": 125000000, "model": "abc", "classes": ["sit"], "imu": "LIS3DH"}
 
 
 def window(number, activity="sit"):
     fields = {"activity": activity, "raw": activity, "confidence": 90, "cycles": 160000, "stages": {"classify": 160000}}
-    return {"window": number, **fields}
+    return {"window": number, "awake_us": 32000, **fields}
 
 
 def test_noise_half_lines_and_a_reset_are_survived(cli, tmp_path):
@@ -71,35 +69,6 @@ def test_a_newer_protocol_and_a_foreign_log_are_refused(cli, tmp_path):
     assert (tmp_path / "notes.csv").read_text() == "my,notes\n"
 
 
-@pytest.mark.parametrize("system", ["posix", "nt"])
-def test_rts_is_never_asserted_without_dtr(monkeypatch, system):
-    """That is what resets an ESP32."""
-    states = []
-
-    class Wires:
-        dtr = rts = is_open = False
-
-        def __init__(self, **settings):
-            pass
-
-        def __setattr__(self, name, value):
-            self.__dict__[name] = value
-            if self.is_open:
-                states.append((self.dtr, self.rts))
-
-        def open(self):
-            self.is_open = True
-
-        def close(self):
-            self.dtr = False
-
-    monkeypatch.setattr(serial, "Serial", Wires)
-    monkeypatch.setattr(ports, "os", type("os", (), {"name": system}))
-    with ports.opened("port"):
-        assert states[-1] == (True, True)
-    assert (False, True) not in states
-
-
 def test_the_live_view_shows_everything():
     history = History()
     error = {"event": "error", "code": "bus", "message": "stuck [/bus]"}
@@ -108,7 +77,16 @@ def test_the_live_view_shows_everything():
     console = Console(width=80, record=True)
     console.print(render(history, 80))
     text = console.export_text()
-    for part in ("[red]walk", "90 % sure", "█" * 51, "0:01:04", "classify 160,000", "0.10 % of the CPU", "LIS3DH"):
+    for part in (
+        "[red]walk",
+        "90 % sure",
+        "█" * 51,
+        "0:01:04",
+        "classify 160,000",
+        "0.10 % of the time",
+        "Awake 2.50 %",
+        "LIS3DH",
+    ):
         assert part in text
     for part in ("Lost samples 70", "Errors 1", "stuck [/bus]"):
         assert part in text

@@ -68,7 +68,13 @@ def test_the_bound_counts_classifiers_as_the_paper_does():
 
 
 def test_the_battery_estimate_adds_up():
-    life = battery.estimate(16e6, False, "armv6m", "MPU-6050", mah=1000)
-    assert life.recognising_ma == pytest.approx(21 * 0.1)
+    life = battery.estimate(battery.Work(16e6, 8e6, 1280, False), "rp2040", "MPU-6050", mah=1000)
+    assert life[:4] == pytest.approx((21 * 0.1, 21 * (0.05 + 0.0225), 1.0 * 0.8275, 0.5))
     assert life.hours == pytest.approx(1000 / sum(life[:4]))
     assert life.hours_without_light_sleep == pytest.approx(1000 / 21.5)
+
+
+@pytest.mark.parametrize(("cpu", "imu"), [("rp2350", "QMI8658"), ("rp2040", "MPU-9250"), ("rp2040", "LIS3DH")])
+def test_no_part_borrows_anothers_current(cpu, imu):
+    assert battery.why_unknown("rp2040", "QMI8658", gyroscope=True) is None
+    assert battery.why_unknown(cpu, imu, gyroscope=True)

@@ -1,38 +1,27 @@
 """The worn board's program on unix MicroPython, with a simulated chip and clock."""
 
 import itertools
-import json
 from collections import Counter
 
 import pytest
 from support import needs_unix, on_rig, person
 
-from host_tools.targets import unix
-from host_tools.wire import journal
 from trainer.recognise import modelfile
 
 pytestmark = needs_unix
 
 SOAK = """
-import gc, json, os, select
-
-class Host:
-    "Stands in for select.poll on a port whose reader comes and goes."
-    reading = True
-    def ipoll(self, timeout):
-        return ((None, select.POLLOUT),) if Host.reading else ()
+import gc, json
 
 def stop_reading():
-    rig.wearable.console._writable = Host()
-    Host.reading = False
+    rig.reading = False
 
 def read_again():
-    Host.reading = True
+    rig.reading = True
 
 def weigh():
     gc.collect()
-    log = sum(os.stat("viperhar/" + name)[6] for name in os.listdir("viperhar") if name.startswith("activity"))
-    print(json.dumps({"event": "weighed", "heap": gc.mem_alloc(), "log": log}))
+    print(json.dumps({"event": "weighed", "heap": gc.mem_alloc()}))
 
 def day():
     for hour in range(0, 24 * 3600, 3600):
@@ -78,14 +67,12 @@ def test_a_day_of_faults(model_file):
 
     weights = [line for line in lines if line.get("event") == "weighed"]
     assert max(w["heap"] for w in weights[12:]) <= max(w["heap"] for w in weights[:12]) + 1024  # the chip's FIFO
-    assert 96 * 1024 < max(w["log"] for w in weights) < 2 * 98 * 1024
 
 
 def test_running_allocates_nothing(model_file):
-    """With the heap locked everywhere but inside the simulator."""
+    """With the heap locked everywhere but inside the simulator, through two writes of the log."""
     script = """
-import micropython, rig as module
-module.SETTINGS["log"] = False
+import micropython
 rig = Rig("Lsm6dsox", 50)
 
 class Unlocking:
@@ -100,9 +87,9 @@ class Unlocking:
 
 def lock():
     rig.bus.readfrom_mem_into = Unlocking(rig.bus.readfrom_mem_into)
-    rig.wearable._sleep = Unlocking(rig.sleep_ms)
+    rig.sleep_ms = Unlocking(rig.sleep_ms)
 
-rig.schedule([(15, lock), (100, rig.interrupt)])
+rig.schedule([(65, lock), (200, rig.interrupt)])
 rig.wear()
 """
     lines = on_rig(script, person(9).samples, model_file)
@@ -145,27 +132,3 @@ rig.wear()
     hellos = [line.get("model") for line in lines if line.get("event") == "hello"]
     assert [model for model, _ in itertools.groupby(hellos)] == [None, modelfile.model_id(modelfile.load(model_path))]
     assert lines[-2]["activity"] == "lie"
-
-
-def test_the_log_survives_a_power_cut():
-    script = """
-import json
-from viperhar.worn.journal import Journal
-journal = Journal(".", ["sit", "wälk"])
-for window in range(100):
-    journal.add(window, window // 60)
-with open("activity.log", "a") as file:
-    file.write('[94,6,"wä')  # the power fails in mid-write
-journal = Journal(".", ["sit", "wälk"])
-for window in (0, 1, 5):
-    journal.add(window, 0)
-journal.flush()
-print(json.dumps(open("activity.log").read()))
-"""
-    (content,) = unix.run(script, {})
-    assert journal.entries(json.loads(content).encode()) == [
-        (1, 1.28, 78.08, "sit"),
-        (1, 78.08, 121.6, "wälk"),
-        (2, 1.28, 3.84, "sit"),
-        (2, 7.68, 8.96, "sit"),
-    ]

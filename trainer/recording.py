@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ class Recording:
     source: str = ""  # the data set that it is from
     position: str = ""  # where on the body, if known
     steps: int | None = None  # how many it truly holds, if known
+    started: datetime | None = None  # the local time of its first sample, if known
 
     @property
     def windows(self) -> int:

@@ -4,24 +4,24 @@ import gc
 import time
 
 
-def _in_use() -> int:
+def in_use() -> int:
     gc.collect()
     return gc.mem_alloc()
 
 
 def measure(model: str, samples: str) -> None:
     """Call it before anything else of the package is imported, so that its code counts as RAM in use."""
-    before = _in_use()
+    before = in_use()
+    from .. import borrow
     from ..recognise.recogniser import Recogniser
     from ..wire.link import Link
-    from ..wire.report import hello
-    from ..worn.loop import Loop
+    from ..wire.report import Report
 
-    loop = Loop(Recogniser(model), Link())
-    ram = _in_use() - before
+    recogniser, link = Recogniser(model), Link()
+    fill, send = Report(recogniser).fill, link.send
+    ram = in_use() - before
 
-    recogniser, fill, send = loop.recogniser, loop.fill_line, loop.link.send
-    hello(loop.link, recogniser, stages=[stage for stage, _ in recogniser.stages])
+    borrow("wire.hello").hello(link, recogniser, stages=[stage for stage, _ in recogniser.stages])
     allocated = 0
     with open(samples, "rb") as file:
         while file.readinto(recogniser.hop):

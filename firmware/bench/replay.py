@@ -1,55 +1,37 @@
-"""Streams recordings from a file through the main loop, with the heap locked."""
+"""Streams recordings from a file through the recogniser and its report, with the heap locked."""
 
 from binascii import hexlify
 
 import micropython
 
 from ..recognise.recogniser import Recogniser
+from ..wire.hello import hello
 from ..wire.link import Link
-from ..wire.report import hello
-from ..worn.loop import Loop, Source
+from ..wire.report import Report
 
 _TRACE = b'{"event":"trace","features":"%s","scores":"%s"}\r\n'  # the arrays' own bytes, in hex
 
 
-class Replay(Source):
-    """Samples from a file in the layout of `Recogniser.hop`, until `hops` runs out."""
-
-    def __init__(self, path: str) -> None:
-        self._file = open(path, "rb")  # noqa: SIM115
-        self.hops = 0
-
-    def fill(self, hop: ptr16) -> bool:
-        if not self.hops:
-            return False
-        self.hops -= 1
-        micropython.heap_unlock()  # a file system may allocate
-        self._file.readinto(hop)
-        micropython.heap_lock()
-        return True
-
-
-class _TracingLoop(Loop):
-    """Follows each window's line with what the host needs to check it bit for bit."""
-
-    def publish(self, window: int, line: bytearray) -> None:
-        Loop.publish(self, window, line)
-        micropython.heap_unlock()
-        model = self.recogniser.model
-        self.link.write(_TRACE % (hexlify(model.features.values), hexlify(model.classifier.scores)))
-        micropython.heap_lock()
-
-
 def replay(model: str, samples: str, recordings: "list[int]") -> None:
-    """`recordings` gives the length of each in hops; they follow each other in the file `samples`."""
-    loop = _TracingLoop(Recogniser(model), Link())
-    source = Replay(samples)
-    hello(loop.link, loop.recogniser)
-    for source.hops in recordings:
-        if steps := loop.recogniser.model.steps:
-            steps.state[0] = 0  # each recording is counted on its own
-        micropython.heap_lock()
-        try:
-            loop.run(source)
-        finally:
-            micropython.heap_unlock()
+    """`recordings` gives the length of each in hops; they follow each other in the file `samples`.
+
+    Each window's line is followed by what the host needs to check it bit for bit.
+    """
+    recogniser, link = Recogniser(model), Link()
+    report, stages = Report(recogniser), recogniser.model
+    hello(link, recogniser)
+    with open(samples, "rb") as file:
+        for hops in recordings:
+            recogniser.restart()
+            if stages.steps:
+                stages.steps.state[0] = 0  # each recording is counted on its own
+            for hop in range(hops):
+                file.readinto(recogniser.hop)
+                micropython.heap_lock()
+                try:
+                    line = report.fill(hop - 1) if recogniser.step() else None
+                finally:
+                    micropython.heap_unlock()
+                if line:
+                    link.write(line)
+                    link.write(_TRACE % (hexlify(stages.features.values), hexlify(stages.classifier.scores)))

@@ -9,7 +9,7 @@ import gc
 import json
 import os
 import sys
-from binascii import hexlify
+from binascii import b2a_base64, hexlify
 from hashlib import sha256
 
 PARCEL = "viperhar.new"
@@ -22,6 +22,7 @@ def reply(**fields: object) -> None:
 
 
 def digest(path: str) -> "str | None":
+    print(".")  # ampy gives up after 10 s of silence, and every slow job hashes file after file
     state, block = sha256(), bytearray(512)
     try:
         with open(path, "rb") as file:
@@ -57,6 +58,15 @@ def make_parents(path: str) -> None:
             pass
 
 
+def deployed_pins() -> "list[int] | None":
+    try:
+        with open("viperhar/settings.json") as file:
+            settings = json.load(file)
+        return [settings[key] for key in ("bus", "sda", "scl")]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
 def survey(model_bytes: int) -> None:
     os.chdir("/")
     gc.collect()
@@ -75,23 +85,32 @@ def survey(model_bytes: int) -> None:
         block=volume[1],
         free_blocks=volume[4],
         root=present,
-        files={path: digest(path) for path in paths if "/activity." not in path},
+        machine=getattr(sys.implementation, "_machine", sys.platform),
+        pins=deployed_pins(),
+        files={path: digest(path) for path in paths if "/activity." not in path and "/raw." not in path},
     )
 
 
 def commit(parcel_digest: str, files: "list[tuple[str, int, str]]", stale: "list[str]", backup: "str | None") -> None:
     """`files` holds each path, size and digest in the parcel; `backup` is where the user's own main.py goes."""
+    os.chdir("/")
+    if digest(PARCEL) == parcel_digest:
+        make_parents(MARKER)
+        open(MARKER, "w").close()
+        for path in stale:
+            os.remove(path)
+        prune("viperhar")
+    if unpack(parcel_digest, files, backup):
+        os.remove(MARKER)
+
+
+def unpack(parcel_digest: str, files: "list[tuple[str, int, str]]", backup: "str | None" = None) -> bool:
     import deflate  # not at the top, so that `survey` can still tell a MicroPython that is too old
 
     os.chdir("/")
     if digest(PARCEL) != parcel_digest:
         reply(damaged="the parcel of files")
-        return
-    make_parents(MARKER)
-    open(MARKER, "w").close()
-    for path in stale:
-        os.remove(path)
-    prune("viperhar")
+        return False
     with open(PARCEL, "rb") as parcel:
         stream = deflate.DeflateIO(parcel, deflate.ZLIB)
         for path, size, expected in files:
@@ -103,14 +122,14 @@ def commit(parcel_digest: str, files: "list[tuple[str, int, str]]", stale: "list
                     file.write(stream.read(min(left, 512)))
             if digest(target) != expected:
                 reply(damaged=path)
-                return
+                return False
             if target != path:
                 if backup:
                     os.rename(path, backup)
                 os.rename(target, path)
-    os.remove(MARKER)
     os.remove(PARCEL)
     reply(damaged=None)
+    return True
 
 
 def store(path: str, content: bytes) -> None:
@@ -123,11 +142,37 @@ def store(path: str, content: bytes) -> None:
 
 
 def dump(paths: "list[str]") -> None:
-    """Sends the files that exist, one after another, in hex so that no byte upsets the REPL."""
+    """Sends the files that exist, one after another, in base64 so that no byte upsets the REPL."""
+    state = sha256()
+    for path in filter(size_of, paths):
+        with open(path, "rb") as file:
+            while block := file.read(1536):
+                state.update(block)
+                reply(data=b2a_base64(block)[:-1].decode())
+    reply(digest=hexlify(state.digest()).decode())
+
+
+def room(path: str) -> None:
+    os.chdir("/")
+    volume = os.statvfs("/")
+    reply(free=volume[1] * volume[4], size=size_of(path), deployed=bool(size_of("viperhar/worn/tape.mpy")))
+
+
+def size_of(path: str) -> int:
+    try:
+        return os.stat(path)[6]
+    except OSError:
+        return 0
+
+
+def erase(paths: "list[str]") -> None:
+    """Files and folders, if they are there."""
+    os.chdir("/")
     for path in paths:
         try:
-            with open(path, "rb") as file:
-                while block := file.read(512):
-                    reply(data=hexlify(block).decode())
+            is_folder = os.stat(path)[0] & 0x4000
         except OSError:
-            pass
+            continue
+        if is_folder:
+            erase([path + "/" + name for name in os.listdir(path)])
+        (os.rmdir if is_folder else os.remove)(path)

@@ -23,7 +23,7 @@ class Driver(Fifo):
         # The chip has no reset, so every register that shapes the data is written.
         self.set(_FIFO_CTRL_REG, 0x00)  # bypass, which empties the FIFO
         self.set(_CTRL_REG2, 0x00)  # no high-pass filter
-        self.set(_CTRL_REG4, 0xA8)  # block update, 8 g, 12 bits
+        self.set(_CTRL_REG4, 0xA0)  # block update, 8 g, 10 bits; with 12 it would filter at 5.6 Hz
         self.set(_CTRL_REG5, 0x40)  # FIFO on
         self.set(_CTRL_REG1, 0x47, 160)  # 50 Hz; 7 samples are unsettled
         self.set(_FIFO_CTRL_REG, 0x80)  # stream

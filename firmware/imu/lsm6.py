@@ -1,4 +1,4 @@
-"""What ST's LSM6 chips share: 52 Hz, 8 g and 2000 degrees a second."""
+"""What ST's LSM6 chips share: 52 Hz, 8 g and 2000 degrees a second, in low-power mode."""
 
 from micropython import const
 
@@ -7,6 +7,8 @@ from .fifo import ONE, Fifo, overflow
 _CTRL1_XL = const(0x10)
 _CTRL2_G = const(0x11)
 _CTRL3_C = const(0x12)
+_CTRL6_C = const(0x15)
+_CTRL7_G = const(0x16)
 _FIFO_STATUS1 = const(0x3A)
 
 
@@ -18,6 +20,8 @@ class Lsm6(Fifo):
     def start_sensors(self) -> None:
         self.set(_CTRL3_C, 0x01, 50)  # reset
         self.set(_CTRL3_C, 0x44)  # block update, auto-increment
+        self.set(_CTRL6_C, 0x10)  # neither sensor in high-performance mode
+        self.set(_CTRL7_G, 0x80)
         self.set(_CTRL2_G, 0x3C if self.gyroscope else 0x00)
         self.set(_CTRL1_XL, 0x3C, 300)  # up to 14 samples are unsettled
 

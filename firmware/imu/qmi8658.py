@@ -30,18 +30,20 @@ class Driver(Fifo):
     def start(self) -> None:
         # With the gyroscope on, its resonance sets the rate: 56.05 or 58.75 Hz, by revision.
         self.millihertz = 57400 if self.gyroscope else 62500
+        # A read must end before the next frame comes, and a backlog is read in several.
+        self.most = 40 if self.gyroscope else 84
         self.set(_RESET, 0xB0, 20)
-        self._await(_RESET_RESULT, 500)
+        self._await(_RESET_RESULT, 500)  # early chips never say that they are done
         self.set(_CTRL1, 0x40)  # auto-increment, little-endian
         self.set(_CTRL8, 0x80)  # commands are acknowledged in STATUSINT
         self.set(_CTRL2, 0x27)
         self.set(_CTRL3, 0x67)
+        self.set(_FIFO_CTRL, _STREAM_128[0])  # while the sensors are off
         self.set(_CTRL7, 0x03 if self.gyroscope else 0x01, 250)
-        self.set(_FIFO_CTRL, _STREAM_128[0])
         self._command(b"\x04")  # empty the FIFO
 
     def waiting(self) -> int:
-        # The chip may discard a frame that comes while its FIFO is being read, so wait until one has just come.
+        # The chip discards a frame that comes while its FIFO is being read, so wait until one has just come.
         before = self._level()
         for _ in range(25):
             sleep_ms(1)
@@ -49,10 +51,11 @@ class Driver(Fifo):
                 break
         return self._level()
 
-    def read(self, frames: ptr16, count: int) -> None:
+    def read(self, count: int) -> memoryview:
         self._command(b"\x05")  # enter read mode
-        Fifo.read(self, frames, count)
+        raw = Fifo.read(self, count)
         self.i2c.writeto_mem(self.address, _FIFO_CTRL, _STREAM_128)
+        return raw
 
     def _level(self) -> int:
         status = self.fetch(_FIFO_SMPL_CNT)
@@ -62,12 +65,13 @@ class Driver(Fifo):
 
     def _command(self, code: bytes) -> None:
         self.i2c.writeto_mem(self.address, _CTRL9, code)
-        self._await(_STATUSINT, 100)
+        if not self._await(_STATUSINT, 100):
+            raise SensorError("stalled", "the QMI8658 does not carry out commands")
         self.i2c.writeto_mem(self.address, _CTRL9, b"\x00")
 
-    def _await(self, register: int, limit_ms: int) -> None:
+    def _await(self, register: int, limit_ms: int) -> bool:
         for _ in range(limit_ms):
             if self.fetch(register)[0] & 0x80:
-                return
+                return True
             sleep_ms(1)
-        raise SensorError("stalled", "the QMI8658 does not carry out commands")
+        return False

@@ -11,11 +11,11 @@ class Quantiser:
         self.scales = reader.take(4 * features)
         require(all(self.scales[4 * i + 3] < 128 for i in range(features)), "feature gain")
         self.top = (1 << bits) - 1
-        self._work = (self.scales, bytearray(features), features, self.top)
+        self._work = (self.scales, bytearray(features), features, self.top, quantise)
 
     @micropython.native
     def apply(self, values: ptr16) -> bytearray:
-        scales, vector, features, top = self._work
+        scales, vector, features, top, quantise = self._work
         quantise(features, scales, values, vector, top)
         return vector
 
@@ -26,13 +26,11 @@ def quantise(level: int, scales: ptr16, values: ptr16, vector: ptr8, top: int):
 
     `level` comes as the number of features.
     """
-    left = level
-    scales = ptr16(uint(scales) + 4 * left)
-    while left:
-        left -= 1
-        scales = ptr16(uint(scales) - 4)
-        level = values[left]
-        level = (level - scales[0]) * scales[1] >> 14
-        if uint(level) > uint(top):
-            level = 0 if level < 0 else top
-        vector[left] = level
+    end = int(uint(scales)) + 4 * level
+    while int(uint(scales)) - end:
+        level = (values[0] + 0 - scales[0]) * scales[1] >> 14
+        level &= level >> 31 ^ -1  # 0 if it was negative
+        vector[0] = top if top - level >> 31 else level
+        scales = ptr16(uint(scales) + 4)
+        values = ptr16(uint(values) + 2)
+        vector = ptr8(uint(vector) + 1)

@@ -21,6 +21,7 @@ class Recogniser:
 
     def __init__(self, path: str) -> None:
         self.model = model = Model(path)
+        self.channels, self.counts = model.channels, bool(model.steps)
         self.names = model.classes + ["unknown"]
         self.hop = zeros("h", 6 * HOP)  # ax, ay, az at 4096 a g; gx, gy, gz at 16 a degree a second
         self.results = results = zeros("i", 16)

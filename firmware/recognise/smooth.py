@@ -21,6 +21,7 @@ class Smoother:
         # Then come whether the last best class was steady, and whether each class is.
         self.settings = array("H", [keep, cap, sharpness, classes, hold, 0] + [steady >> c & 1 for c in range(classes)])
         self.memory = zeros("H", classes)
+        self._work = (smooth, self.memory, self.settings)
 
     def restart(self) -> None:
         for i in range(len(self.memory)):
@@ -29,7 +30,8 @@ class Smoother:
     @micropython.native
     def update(self, costs: ptr8, raw: int) -> int:
         """Takes a window's costs and its own best class, and returns the confidence << 8 | the activity."""
-        return smooth(self.memory, costs, raw, self.settings)
+        smooth, memory, settings = self._work
+        return smooth(memory, costs, raw, settings)
 
 
 @micropython.viper

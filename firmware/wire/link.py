@@ -6,10 +6,7 @@ import sys
 
 class Link:
     def __init__(self) -> None:
-        self._out = sys.stdout.buffer
-
-    def write(self, line: "bytes | bytearray") -> None:
-        self._out.write(line)
+        self.write = sys.stdout.buffer.write
 
     def send(self, event: str, **fields: object) -> None:
         self.write(event_line(event, fields))

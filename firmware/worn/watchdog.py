@@ -8,6 +8,7 @@ from micropython import const
 
 _GRACE_MS = const(10000)
 _TIMEOUT_MS = const(8000)  # the RP2040's limit is 8388
+_LONGEST_MS = const(12 * 24 * 3600 * 1000)  # the ESP32 counts four times this in 32 bits
 
 
 class Watchdog:
@@ -25,7 +26,8 @@ class Watchdog:
         """MicroPython has no way to stop a watchdog, and this one would fire in the middle of a copy."""
         if not self._timer:
             return
-        if "RP2040" in getattr(sys.implementation, "_machine", ""):
-            machine.mem32[0x40058000] &= ~(1 << 30)  # the ENABLE bit of WATCHDOG_CTRL
+        if sys.platform == "rp2":
+            control = 0x400D8000 if "RP2350" in getattr(sys.implementation, "_machine", "") else 0x40058000
+            machine.mem32[control] &= ~(1 << 30)  # the ENABLE bit of WATCHDOG_CTRL
         elif sys.platform == "esp32":
-            machine.WDT(timeout=3600 * 1000)
+            machine.WDT(timeout=_LONGEST_MS)

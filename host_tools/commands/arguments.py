@@ -1,11 +1,16 @@
 """Arguments that several commands take."""
 
 import math
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
+from ...trainer.errors import ViperharError
 from ...trainer.recognise.modelfile import BUILT_IN
+from ..deploy import board as boards
 from ..wire.transport import TOOLS
+
+_PINS = ("bus", "sda", "scl")
 
 
 def add_model(parser: ArgumentParser) -> None:
@@ -40,3 +45,21 @@ def positive(text: str) -> float:
     if not 0 < float(text) < math.inf:
         raise ValueError(text)
     return float(text)
+
+
+def add_board(parser: ArgumentParser, required: bool) -> None:
+    which = f"{', '.join(boards.names())}, or your own .toml file" + (
+        "" if required else " (the pins that were deployed)"
+    )
+    parser.add_argument("--board", required=required, metavar="NAME", help=which)
+    for pin in _PINS:
+        parser.add_argument(
+            f"--{pin}", type=int, metavar="N", help=f"the IMU's I2C {pin}, in place of the board file's"
+        )
+
+
+def board_of(args: Namespace) -> boards.Board | None:
+    pins = {pin: number for pin in _PINS if (number := getattr(args, pin)) is not None}
+    if pins and not args.board:
+        raise ViperharError("--bus, --sda and --scl need --board")
+    return replace(boards.load(args.board), **pins) if args.board else None

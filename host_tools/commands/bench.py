@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ...trainer.recognise import modelfile
 from .. import targets
-from ..cost import battery, bench
+from ..cost import battery, bench, worn
 from ..deploy import board as boards
 from ..output import terminal
 from .arguments import add_model, add_target, positive
@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--viper-only", action="store_true", help="leave out the RP2040's assembly loops")
     parser.add_argument("--no-float", action="store_true", help="skip the slow comparison with floats")
     parser.add_argument("--board", default="pico", metavar="NAME", help="the board for the battery estimate (pico)")
-    parser.add_argument("--imu", choices=battery.IMU_MA, help="its IMU (the one most like the board's own)")
+    parser.add_argument("--imu", choices=battery.IMUS, help=f"its IMU (the board's own, or else an {battery.BREAKOUT})")
     parser.add_argument("--mah", type=positive, default=battery.DEFAULT_MAH, help="its battery (%(default)s)")
 
 
@@ -24,11 +24,18 @@ def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     on = args.on or targets.first_available("rp2040", "unix")
     board = boards.load(args.board)
-    # Another board's cycles cannot be measured; the RP2040's in viper alone are the nearest thing.
-    cost = bench.measure(model, on, not args.no_float, args.viper_only or board.arch != "armv6m")
+    # An ESP32's cycles cannot be measured; the RP2040's in viper alone are the nearest thing.
+    viper_only = args.viper_only or not board.arch.startswith("arm")
+    cost = bench.measure(model, on, not args.no_float, viper_only)
     cycles = cost.unit == "cycles"
-    imu = args.imu or battery.imu_of(board)
-    life = battery.estimate(cost.mean, model.sensors != "acc", board.arch, imu, args.mah) if cycles else None
+    whole = worn.measure(model, viper_only) if cycles else None
+    imu, gyroscope = args.imu or board.own_imu or battery.BREAKOUT, model.sensors != "acc"
+    no_estimate = battery.why_unknown(board.chip, imu, gyroscope)
+    life = None
+    if whole and not no_estimate:
+        life = battery.estimate(whole.work(cost.mean, gyroscope), board.chip, imu, args.mah)
+    elif whole:
+        terminal.warn([f"there is no battery estimate: {no_estimate}"])
     if args.json:
         terminal.emit(
             {
@@ -41,13 +48,16 @@ def run(args: Namespace) -> None:
                 "allocated_bytes_per_window": cost.allocated_bytes_per_window,
                 "ram_bytes": cost.ram_bytes,
                 "float_speedup": cost.float_speedup,
-                "battery": life and life._asdict(),
+                "worn_cycles_per_window": whole and whole.cycles,
+                "bus_bytes_per_window": whole and whole.bus_bytes,
+                "worn_ram_bytes": whole and whole.ram_bytes,
+                "battery": life and life._asdict() | {"cpu": board.chip, "imu": imu},
             }
         )
         return
     rows: dict[str, object] = {
         "Measured on": bench.PLACES[on],
-        "A window": f"{cost.mean:,} {cost.unit}; at worst {cost.worst:,}",
+        "Recognising a window": f"{cost.mean:,} {cost.unit}; at worst {cost.worst:,}",
         **{f"  {stage}": f"{spent:,}" for stage, spent in cost.stages.items()},
     }
     if cost.ram_bytes is not None:
@@ -56,9 +66,14 @@ def run(args: Namespace) -> None:
         rows["Allocated"] = f"{cost.allocated_bytes_per_window} bytes a window"
     if cost.float_speedup is not None:
         rows["Against floats"] = f"{cost.float_speedup:g} times as fast"
+    if whole:
+        rows["The whole board"] = (
+            f"{whole.cycles:,} cycles and {whole.bus_bytes} bus bytes a window, in {whole.ram_bytes:,} bytes of RAM"
+        )
     if life:
         rows["Battery, estimated"] = (
             f"{life.hours_without_light_sleep:.0f} hours, or {life.hours:.0f} with --light-sleep "
             f"({board.title}, {imu}, {args.mah:g} mAh)"
         )
+        rows["  currents from"] = f"{battery.CPUS[board.chip].source}; {battery.IMUS[imu].source}"
     terminal.facts(rows)

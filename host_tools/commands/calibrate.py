@@ -1,6 +1,5 @@
 """viperhar calibrate"""
 
-import hashlib
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -74,11 +73,8 @@ def _live(port: str | None, second: capture.Step, reference: calibrate.Wearing) 
 
 
 def _store(transport: Transport, rotation: Rotation) -> str:
-    content = rotation.encode()
-    try:
-        (reply,) = transport.call(f"store('viperhar/rotation.json', {content!a})", replies=1)
-    finally:
-        transport.restart()
-    if reply["digest"] != hashlib.sha256(content).hexdigest():
+    with transport.interrupting():
+        stored = transport.store("viperhar/rotation.json", rotation.encode())
+    if not stored:
         raise ViperharError("the board did not take the rotation; run `viperhar deploy`, then calibrate again")
     return f"the board on {transport.port}"

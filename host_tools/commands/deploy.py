@@ -1,39 +1,40 @@
 """viperhar deploy"""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
+from ...trainer.errors import ViperharError
 from ...trainer.recognise import modelfile
-from ..deploy import board as boards
 from ..deploy import bundle
 from ..deploy.install import install
 from ..output import terminal
 from ..wire.transport import Transport
-from .arguments import add_port
+from .arguments import add_board, add_port, board_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("model", nargs="?", default="waist", metavar="MODEL", help="a model file or a built-in name (%(default)s)")
-    add("--board", required=True, metavar="NAME", help=f"{', '.join(boards.names())}, or your own .toml file")
+    add_board(parser, required=True)
     add_port(parser, tools=True)
-    for pin in ("bus", "sda", "scl"):
-        add(f"--{pin}", type=int, metavar="N", help=f"the IMU's I2C {pin}, in place of the board file's")
     add("--watchdog", action="store_true", help="reset the board if it hangs for 8 s")
-    add("--light-sleep", action="store_true", help="save power between reads; USB serial may stop working")
+    add("--light-sleep", action="store_true", help="save power whenever no computer is about")
     add("--no-log", action="store_true", help="keep no activity log in flash")
     add("--keep-main", action="store_true", help="leave main.py alone, for your own program to use the recogniser")
     add("--out", type=Path, metavar="FOLDER", help="only write the files here, to copy them by hand")
+    add("--arch", metavar="NAME", help="with --out: rv32imc for a Pico 2 with the RISC-V build of MicroPython")
 
 
 def run(args: Namespace) -> None:
-    pins = {pin: number for pin in ("bus", "sda", "scl") if (number := getattr(args, pin)) is not None}
-    board = replace(boards.load(args.board), **pins)
+    board = board_of(args)
+    assert board
     model = modelfile.load(args.model)
     choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep)
+    if args.arch not in (None, *board.architectures):
+        raise ViperharError(f"--arch for {board.title} must be {' or '.join(board.architectures)}")
     if args.out:
-        files = bundle.bundle(model, board, choices, board.arch, args.keep_main)
+        files = bundle.bundle(model, board, choices, args.arch or board.arch, args.keep_main)
         bundle.write(files, args.out)
         if args.json:
             terminal.emit({"folder": str(args.out), "files": list(files)})

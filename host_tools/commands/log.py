@@ -6,25 +6,51 @@ from pathlib import Path
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
 from ..output import sheets, terminal
+from ..report import days, page
 from ..wire import journal
 from ..wire.transport import Transport
-from .arguments import add_port
+from .arguments import add_html, add_port
+
+_NO_TIME = "unknown"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="the CSV file to write")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the CSV file to write")
+    add_html(parser)
     add_port(parser, tools=True)
 
 
 def run(args: Namespace) -> None:
-    check_writable(args.output)
-    entries = journal.entries(journal.pull(Transport(args.port, args.via)))
+    outputs = [path for path in (args.output, args.html) if path]
+    if not outputs:
+        raise ViperharError("give -o FILE for a table, --html FILE for a picture, or both")
+    for path in outputs:
+        check_writable(path, *outputs[: outputs.index(path)])
+    content = journal.pull(Transport(args.port, args.via))
+    entries = journal.entries(content)
     if not entries:
         raise ViperharError("the board has no activity log; deploy without --no-log, and wear it for a while")
-    with replacing(args.output) as file:
-        file.write(sheets.encode([journal.Entry._fields, *entries]))
+    if args.output:
+        with replacing(args.output) as file:
+            file.write(sheets.encode([journal.Entry._fields, *map(_row, entries)]))
+    if args.html:
+        page.write_days(args.html, days.of_log(journal.runs(content)))
+
     seconds = round(sum(entry.end_s - entry.start_s for entry in entries), 2)
+    steps = [entry.steps for entry in entries if entry.steps is not None]
+    if undated := sum(entry.start_time is None for entry in entries):
+        terminal.warn(
+            [f"{undated:,} entries have no real time, since no computer spoke to the board before it lost power"]
+        )
     if args.json:
-        terminal.emit({"file": str(args.output), "entries": len(entries), "seconds": seconds})
+        result = {"file": args.output and str(args.output), "entries": len(entries), "seconds": seconds}
+        terminal.emit(result | {"steps": sum(steps) if steps else None, "undated_entries": undated})
     else:
-        terminal.say(f"Wrote {len(entries):,} entries, {seconds / 60:.1f} minutes, to {args.output}")
+        counted = f" and {sum(steps):,} steps" if steps else ""
+        files = " and ".join(map(str, outputs))
+        terminal.say(f"Wrote {len(entries):,} entries, {seconds / 60:.1f} minutes{counted}, to {files}")
+
+
+def _row(entry: journal.Entry) -> sheets.Row:
+    times = (time.isoformat(timespec="seconds") if time else _NO_TIME for time in (entry.start_time, entry.end_time))
+    return [*entry[:4], *times, *entry[6:]]

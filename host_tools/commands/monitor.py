@@ -39,7 +39,7 @@ def run(args: Namespace) -> None:
             if not live and sys.stdout.isatty() and not args.json:
                 live = stack.enter_context(Live(render(history, console.width), console=console, auto_refresh=False))
                 live.refresh()
-            if message.get("event") == "tick":
+            if message.get("event") in ("tick", "repl"):
                 if time.monotonic() > hint_at:
                     terminal.note("The board is silent. Reset it, or run `viperhar deploy` if you have not yet.")
                     hint_at = float("inf")

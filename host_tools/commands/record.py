@@ -2,15 +2,20 @@
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
+from datetime import datetime
+from itertools import groupby
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
+from ...trainer.files import check_writable, replacing
 from ...trainer.learn.dataset import check_name
 from ...trainer.readers.resample import GAP_SECONDS
-from ...trainer.recording import RATE_HZ, from_counts, tidy_name
+from ...trainer.recording import HOP_SECONDS, RATE_HZ, Samples, from_counts, tidy_name
 from ..output import sheets, terminal
-from ..wire import capture, ports
+from ..wire import capture, ports, tape
+from ..wire.transport import Transport
 from .arguments import add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")
@@ -19,17 +24,34 @@ _LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # a reader would bridge a shorter
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", required=True, type=Path, metavar="FILE", help="the CSV file to write, or to add to")
-    add("--activities", required=True, type=names, metavar="A,B", help="what to do, in order")
+    add("-o", "--output", type=Path, metavar="FILE", help="the CSV file to write, or to add to")
+    add("--activities", type=names, metavar="A,B", help="what to do, in order")
     add("--seconds", type=positive, default=60, metavar="S", help="how long to do each (%(default)s)")
     add("--rounds", type=int, default=2, metavar="N", help="how often to go through them (%(default)s)")
     add("--countdown", type=positive, default=6, metavar="S", help="the time to change between them (%(default)s)")
     add("--subject", default="", metavar="NAME", help="who is wearing the board")
-    add_port(parser)
+    add_port(parser, tools=True)
+
+    group = parser.add_argument_group("with no cable")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--start", action="store_true", help="have the board keep samples in its flash, and say how many minutes fit")
+    add("--pull", action="store_true", help="write those to a new file, and then erase them")
+    group.add_argument("--sensors", choices=("acc", "acc+gyro"), default="acc", help="what --start keeps (%(default)s)")
 
 
 def run(args: Namespace) -> None:
-    activities = [check_name(tidy_name(name)) for name in args.activities]
+    if args.start:
+        _start(args)
+    elif not args.output:
+        raise ViperharError("give -o FILE for the samples, or --start to record with no cable")
+    elif args.pull:
+        _pull(args)
+    else:
+        _guided(args)
+
+
+def _guided(args: Namespace) -> None:
+    activities = [check_name(tidy_name(name)) for name in args.activities or ()]
     if not activities or args.rounds < 1:
         raise ViperharError("there is nothing to record; give --activities, and --rounds of at least 1")
     with ports.opened(ports.find(args.port)):  # fail before making a file
@@ -44,17 +66,70 @@ def run(args: Namespace) -> None:
                 terminal.note(f"Lost {hop.lost} samples; the file has a gap there")
                 lost += hop.lost
                 position += max(hop.lost, _LEAST_GAP)
-            values = from_counts(hop.samples).round(5).tolist()
-            blanks = [""] * (6 - hop.samples.shape[1])
-            append(*([(position + n) / RATE_HZ, *row, *blanks, activity, args.subject] for n, row in enumerate(values)))
-            position += len(values)
-            recorded[activity] += len(values)
+            append(*_rows(position / RATE_HZ, hop.samples, activity, args.subject))
+            position += len(hop.samples)
+            recorded[activity] += len(hop.samples)
     seconds = {activity: samples / RATE_HZ for activity, samples in recorded.items() if activity}
     if args.json:
         terminal.emit({"file": str(args.output), "seconds": seconds, "lost_samples": lost})
     else:
         summary = ", ".join(f"{total:.0f} s of {activity}" for activity, total in seconds.items())
         terminal.say(f"Added {summary or 'no activity'} to {args.output}; {lost} samples were lost.")
+
+
+def _start(args: Namespace) -> None:
+    transport = Transport(args.port, args.via)
+    minutes = tape.start(transport, args.sensors == "acc+gyro")
+    if not transport.was_running:
+        terminal.warn(["the board was not running viperhar's program, and records only while it does"])
+    if args.json:
+        terminal.emit({"port": transport.port, "minutes": round(minutes, 1)})
+    else:
+        terminal.say(
+            f"Recording; {minutes:.0f} minutes fit. Keep its battery on, or the samples will have no real times."
+        )
+        terminal.say("Afterwards, run: viperhar record --pull -o FILE")
+
+
+def _pull(args: Namespace) -> None:
+    check_writable(args.output)
+    if args.output.exists():
+        raise ViperharError(f"{args.output} is there already, and may be the only copy; choose another name")
+    transport = Transport(args.port, args.via)
+    with transport.interrupting():
+        hops = tape.fetch(transport)
+        if hops:
+            content = sheets.encode(
+                [HEADER, *(row for h in hops for row in _rows(h.seconds, h.samples, "", args.subject))]
+            )
+            with replacing(args.output) as file:
+                file.write(content)
+            if args.output.read_bytes() != content:
+                raise ViperharError(f"{args.output} does not read back as written, so the board keeps its copy")
+        tape.erase(transport)
+    if not hops:
+        raise ViperharError("the board holds no recording; begin one with `viperhar record --start`")
+    _tell_of(hops, args)
+
+
+def _tell_of(hops: list[tape.Hop], args: Namespace) -> None:
+    parts = [list(own) for _, own in groupby(hops, lambda hop: hop.power_up)]
+    lost = sum(round((own[-1].seconds - own[0].seconds - (len(own) - 1) * HOP_SECONDS) * RATE_HZ) for own in parts)
+    if undated := sum(not own[0].dated for own in parts):
+        terminal.warn([f"the board lost power, so in {undated} of {len(parts)} parts time_s counts from a power-up"])
+    if args.json:
+        seconds = {"": round(len(hops) * HOP_SECONDS, 2)}
+        terminal.emit({"file": str(args.output), "seconds": seconds, "lost_samples": lost, "undated_parts": undated})
+        return
+    since = next((f" from {datetime.fromtimestamp(hop.seconds):%H:%M:%S on %Y-%m-%d}" for hop in hops if hop.dated), "")
+    terminal.say(f"Wrote {len(hops) * HOP_SECONDS / 60:.1f} minutes{since} to {args.output}; {lost} samples were lost.")
+    terminal.say("The board has stopped recording. Label the file with --labels, by times of day.")
+
+
+def _rows(start_s: float, samples: Samples, activity: str, subject: str) -> Iterator[sheets.Row]:
+    blanks = [""] * (6 - samples.shape[1])
+    for n, values in enumerate(from_counts(samples).round(5).tolist()):
+        yield [round(start_s + n / RATE_HZ, 2), *values, *blanks, activity, subject]
 
 
 def _next_sample(path: Path) -> int:

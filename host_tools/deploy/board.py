@@ -10,6 +10,14 @@ from ...trainer.errors import ViperharError
 # mpy-cross's names, by the number in `sys.implementation._mpy`.
 ARCHITECTURES = {2: "x64", 4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}
 ARCHITECTURES |= {10: "xtensawin", 11: "rv32imc"}
+# The architectures that each CPU's builds of MicroPython have. A file that names no CPU has the first that fits.
+CPUS = {
+    "rp2040": ("armv6m",),
+    "esp32": ("xtensawin",),
+    "esp32-s3": ("xtensawin",),
+    "esp32-c3": ("rv32imc",),
+    "rp2350": ("armv7emsp", "rv32imc"),
+}
 
 
 @dataclass(frozen=True)
@@ -21,19 +29,36 @@ class Board:
     title: str = "your board"
     imu: str = ""  # for people; the firmware asks the chip
     hold: tuple[int, ...] = ()  # pins to drive high at once
+    cpu: str = ""
+    shared_drive: bool = False  # its flash is also a USB drive
 
     def __post_init__(self) -> None:
         if self.arch not in ARCHITECTURES.values():
             raise ViperharError(f"arch must be one of {', '.join(ARCHITECTURES.values())}")
+        if self.cpu and self.arch not in CPUS.get(self.cpu, ()):
+            raise ViperharError(f"cpu must be one of {', '.join(CPUS)}, and must have the arch {self.arch}")
         if not all(type(number) is int and 0 <= number < 64 for number in (self.bus, self.sda, self.scl, *self.hold)):
             raise ViperharError("bus, sda, scl and hold must be whole numbers from 0 to 63")
         if self.sda == self.scl:
             raise ViperharError("sda and scl must be different pins")
-        if self.arch == "armv6m" and (self.sda % 4, self.scl % 4) != (2 * self.bus, 2 * self.bus + 1):
+        if self.chip.startswith("rp2") and (self.sda % 4, self.scl % 4) != (2 * self.bus, 2 * self.bus + 1):
             raise ViperharError(
-                "on an RP2040, bus 0 has SDA on GP0, 4, 8… and SCL on GP1, 5, 9…, "
+                "on an RP2040 or RP2350, bus 0 has SDA on GP0, 4, 8… and SCL on GP1, 5, 9…, "
                 "and bus 1 has SDA on GP2, 6, 10… and SCL on GP3, 7, 11…; correct --bus, --sda or --scl"
             )
+
+    @property
+    def chip(self) -> str:
+        """The CPU, or "" if it cannot be told. Many makers' are armv7emsp."""
+        return self.cpu or next((cpu for cpu, archs in CPUS.items() if archs == (self.arch,)), "")
+
+    @property
+    def own_imu(self) -> str:
+        return "" if self.imu == "a breakout" else self.imu
+
+    @property
+    def architectures(self) -> tuple[str, ...]:
+        return CPUS.get(self.chip, (self.arch,))
 
 
 def names() -> list[str]:

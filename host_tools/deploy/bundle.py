@@ -35,22 +35,29 @@ class Choices:
 
 
 def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: bool = False) -> dict[str, bytes]:
-    """By path from the board's root. Of the feature sets and classifiers, only the model's own are included."""
+    """By path from the board's root."""
+    launcher = {} if keep_main else {"main.py": LAUNCHER}
+    return modules(model, arch, "start", "live") | data_files(model, board, choices) | launcher
+
+
+def modules(model: Model, arch: str, *roots: str) -> dict[str, bytes]:
+    """`roots` and what they import; every driver; and of the stages, only the model's own."""
     drivers = [name for name in build.sources() if name.startswith("imu/")]
     # A stage's firmware module has the name of its module in the trainer.
-    stages = [
-        type(stage).__module__.partition("trainer.")[2].replace(".", "/")
-        for stage in filter(None, (model.features, model.classifier, model.steps))
-    ]
-    wanted = {f"{build.PACKAGE}/{name}.mpy" for name in build.needed(["__init__", "start", "feed", *drivers, *stages])}
+    stages = (type(stage).__module__ for stage in (model.features, model.classifier, model.steps) if stage)
+    names = build.needed([*roots, *drivers, *(stage.partition("trainer.")[2].replace(".", "/") for stage in stages)])
     compiled = build.firmware(arch)
+    wanted = {f"{build.PACKAGE}/{name}.mpy" for name in (*names, "__init__")}
     wanted -= {path.replace("_thumb.", "_viper.") for path in compiled if "_thumb." in path}
-    pins = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}
+    return {path: content for path, content in compiled.items() if path in wanted}
+
+
+def data_files(model: Model, board: Board, choices: Choices) -> dict[str, bytes]:
+    wiring = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}
+    settings = {"version": SETTINGS_VERSION, **wiring, "shared_drive": board.shared_drive, **asdict(choices)}
     return {
-        **{path: content for path, content in compiled.items() if path in wanted},
-        f"{build.PACKAGE}/settings.json": json.dumps({"version": SETTINGS_VERSION, **pins, **asdict(choices)}).encode(),
+        f"{build.PACKAGE}/settings.json": json.dumps(settings).encode(),
         f"{build.PACKAGE}/model.vhm": modelfile.encode(model),
-        **({} if keep_main else {"main.py": LAUNCHER}),
     }
 
 

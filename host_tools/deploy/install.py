@@ -14,17 +14,21 @@ from ...trainer.recognise.model import Model
 from ..targets import build
 from ..wire import protocol
 from ..wire.transport import Transport
+from . import board as boards
 from .board import ARCHITECTURES, Board
 from .bundle import Choices, bundle
 
 Survey = dict[str, Any]
-_PARCEL = "viperhar.new"
+PARCEL = "viperhar.new"
 _MPY = (6, 3)  # the version of native code that mpy-cross makes; MicroPython has had it since 1.23
 _WORKING_BYTES = 40 * 1024  # buffers and room for the collector, beside the code and the model
-_HELLO_SECONDS = 180  # a board needs two or three, but an emulated one on a busy computer far more
-UNCALIBRATED = (
+_UNCALIBRATED = (
     "this model knows the board only as it was worn in training, and the board has no calibration; "
     "run `viperhar calibrate` once it is strapped on, or deploy `everyday`, which needs none"
+)
+_SHARED_DRIVE = (
+    "this board is also a USB drive, and two writers can damage it; eject the drive and copy nothing to it. "
+    "The board writes its log only while no computer is attached"
 )
 _PROBE = """
 try:
@@ -51,28 +55,22 @@ def install(
 ) -> Outcome:
     say(f"Asking the board on {transport.port}")
     probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=model.features.channels == 6)
-    survey, sensor = transport.call(f"survey({modelfile.size(model)})" + probe, "imu/__init__", replies=2)
+    survey, sensor = transport.call(f"survey({modelfile.size(model)})" + probe, "imu/__init__", "imu/find", replies=2)
     try:
         arch = architecture(survey, board)
         if sensor.get("code") in ("no_gyroscope", "pins"):
             raise ViperharError(sensor["message"])
         files = bundle(model, board, choices, arch, keep_main)
-        changed = {path: content for path, content in files.items() if survey["files"].get(path) != _digest(content)}
+        changed = changed_files(survey, files)
         check_room(survey, files, changed)
     except ViperharError:
-        transport.restart()  # nothing has changed, so let it carry on as before
-        raise
+        with transport.interrupting():  # nothing has changed, so let it carry on as before
+            raise
 
-    packer = zlib.compressobj(9, wbits=12)  # a board needs only a 4 kB window to unpack it
-    parcel = packer.compress(b"".join(changed.values())) + packer.flush()
-    say(f"Copying {len(changed)} of {len(files)} files, {len(parcel):,} bytes compressed")
-    transport.put(parcel, _PARCEL)
+    say(f"Copying {len(changed)} of {len(files)} files")
     backup = _backup_name(survey) if "main.py" in changed and "main.py" in survey["root"] else None
-    contents = [(path, len(content), _digest(content)) for path, content in changed.items()]
     stale = [p for p in survey["files"] if p.startswith(f"{build.PACKAGE}/") and p.endswith(".mpy") and p not in files]
-    (result,) = transport.call(f"commit({_digest(parcel)!a}, {contents!a}, {stale!a}, {backup!a})", replies=1)
-    if result["damaged"]:
-        raise ViperharError(f"{result['damaged']} arrived damaged; check the cable and deploy again")
+    send(transport, changed, "commit", stale, backup)
 
     say("Restarting")
     transport.restart()
@@ -80,13 +78,17 @@ def install(
     if "message" in sensor:
         outcome.warnings.append(sensor["message"])
     if not model.any_orientation and f"{build.PACKAGE}/rotation.json" not in survey["files"]:
-        outcome.warnings.append(UNCALIBRATED)
+        outcome.warnings.append(_UNCALIBRATED)
+    if board.shared_drive:
+        outcome.warnings.append(_SHARED_DRIVE)
+    if choices.light_sleep and "Pico" in survey["machine"] and " W " in survey["machine"]:
+        outcome.warnings.append("on a Pico W, light sleep may save nothing; measure it")
     if not keep_main:
         confirm(transport.port, modelfile.model_id(model))
     return outcome
 
 
-def architecture(survey: Survey, board: Board) -> str:
+def architecture(survey: Survey, board: Board | None) -> str:
     mpy, version = survey["mpy"], ".".join(map(str, survey["version"]))
     arch = ARCHITECTURES.get(mpy >> 10 & 15)
     if (mpy & 255, mpy >> 8 & 3) > _MPY:
@@ -95,8 +97,10 @@ def architecture(survey: Survey, board: Board) -> str:
         raise ViperharError(f"MicroPython {version} is too old; flash 1.24 or later from micropython.org/download")
     if arch is None:
         raise ViperharError(f"this MicroPython {version} cannot run viper code; flash an official 1.24 or later")
-    if arch not in (board.arch, "x64"):  # the unix port stands in for any board
-        raise ViperharError(f"the board's CPU is {arch}, but {board.title} has {board.arch}; correct --board")
+    if board and arch not in (*board.architectures, "x64"):  # the unix port stands in for any board
+        fitting = ", ".join(name for name in boards.names() if arch in boards.load(name).architectures)
+        remedy = f"correct --board: {fitting} would fit" if fitting else f'give --board a file with arch = "{arch}"'
+        raise ViperharError(f"the board's CPU is {arch}, but {board.title} has {board.arch}; {remedy}")
     return arch
 
 
@@ -108,14 +112,32 @@ def check_room(survey: Survey, files: Mapping[str, bytes], changed: Mapping[str,
             f"the model and firmware need about {heap // 1024} kB of RAM, and the board cannot spare that; "
             "train a smaller model with --max-bytes"
         )
-    # Each file is there twice for a moment, in the parcel and unpacked; folders take a few blocks more.
-    short = sum(2 * len(content) // survey["block"] + 1 for content in changed.values()) + 12 - survey["free_blocks"]
-    if changed and short > 0:
+    if changed and (short := blocks_short(survey, changed)) > 0:
         raise ViperharError(f"the board's flash is {short * survey['block'] // 1024} kB too full; delete some files")
 
 
+def blocks_short(survey: Survey, files: Mapping[str, bytes]) -> int:
+    """Each file is there twice for a moment, in the parcel and unpacked; folders take a few blocks more."""
+    return sum(2 * len(content) // survey["block"] + 1 for content in files.values()) + 16 - survey["free_blocks"]
+
+
+def changed_files(survey: Survey, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {path: content for path, content in files.items() if survey["files"].get(path) != _digest(content)}
+
+
+def send(transport: Transport, files: Mapping[str, bytes], function: str, *arguments: object) -> None:
+    """Sends the files as one parcel, for the board's `commit` or `unpack`."""
+    packer = zlib.compressobj(9, wbits=12)  # a board needs only a 4 kB window to unpack it
+    parcel = packer.compress(b"".join(files.values())) + packer.flush()
+    transport.put(parcel, PARCEL)
+    contents = [(path, len(content), _digest(content)) for path, content in files.items()]
+    (result,) = transport.call(f"{function}(*{(_digest(parcel), contents, *arguments)!a})", replies=1)
+    if result["damaged"]:
+        raise ViperharError(f"{result['damaged']} arrived damaged; check the cable and deploy again")
+
+
 def confirm(port: str, model_id: str) -> None:
-    deadline = time.monotonic() + _HELLO_SECONDS
+    deadline = time.monotonic() + protocol.RESTART_SECONDS
     for message in protocol.listen(port, patient=True):
         if message.get("event") == "hello" and message.get("model") == model_id:
             return

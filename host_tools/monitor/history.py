@@ -53,6 +53,11 @@ class History:
             return None
         return self.latest.get("cycles", self.latest.get("us", 0)) / self.hello["hz"] / HOP_SECONDS
 
+    @property
+    def awake_share(self) -> float | None:
+        """Of the whole board, with its drivers and its waiting on the bus. An older firmware does not say."""
+        return self.latest["awake_us"] / 1e6 / HOP_SECONDS if self.latest and "awake_us" in self.latest else None
+
     def _trouble(self, notice: str) -> str:
         self.latest = None
         self.timeline.append(None)

@@ -71,6 +71,11 @@ def _cost(history: History) -> list[Text]:
     if not history.latest:
         return []
     unit = "cycles" if "cycles" in history.latest else "us"
-    share = "" if history.cpu_share is None else f", {100 * history.cpu_share:.2f} % of the CPU"
+    share = "" if history.cpu_share is None else f", {100 * history.cpu_share:.2f} % of the time"
+    awake = [] if history.awake_share is None else [Text(f"Awake {100 * history.awake_share:.2f} % of the time")]
     stages = "   ".join(f"{stage} {spent:,}" for stage, spent in history.latest["stages"].items())
-    return [Text(f"{history.latest[unit]:,} {unit} a window{share}"), Text(printable(stages), "dim")]
+    return [
+        *awake,
+        Text(f"Recognising takes {history.latest[unit]:,} {unit} a window{share}"),
+        Text(printable(stages), "dim"),
+    ]

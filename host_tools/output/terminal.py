@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.progress import track as rich_track
 from rich.table import Table
 
+from ...trainer.recording import HOP_SECONDS
+
 _Step = TypeVar("_Step")
 _COLOURS = ("cyan", "green", "yellow", "magenta", "blue", "red", "bright_cyan", "bright_green", "orange3", "violet")
 
@@ -87,6 +89,8 @@ def window_text(line: Mapping[str, Any], width: int) -> str:
     text = f"{line['window']:>6}  {line['activity']:<{width}}  {line['confidence']:>3} %"
     if "steps" in line:
         text += f"  {line['steps']:>6,} steps"
+    if "awake_us" in line:
+        text += f"  awake {100 * line['awake_us'] / 1e6 / HOP_SECONDS:.2f} %"
     for unit in ("cycles", "us"):
         if line.get(unit) is not None:
             stages = ", ".join(f"{stage} {spent:,}" for stage, spent in line.get("stages", {}).items())

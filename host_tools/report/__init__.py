@@ -1,1 +1,1 @@
-"""The self-contained web page of `evaluate --html` and `run --html`."""
+"""The self-contained web pages of `--html`."""

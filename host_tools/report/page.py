@@ -1,7 +1,9 @@
 """Gathers the page's figures and fills in its template."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import chain, compress, count
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +12,17 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ...trainer.evaluate import Evaluation
 from ...trainer.files import replacing
 from ...trainer.recognise import modelfile
-from ...trainer.recognise.model import Model, Trace
+from ...trainer.recognise.model import UNKNOWN, Model, Trace
 from ...trainer.recording import HOP_SECONDS, Recording
 from .. import targets
 from ..cost import bench
 from ..output import terminal
 from . import timeline
+from .days import Days, of_recordings
 
 _MOST_TIMELINES = 40
+_LONG_SECONDS = 3600
+_GREY, _CALM = "#8a8f98", "#b9cfe3"
 # Okabe and Ito's colours, which stay distinct to colour-blind readers. Further classes go round the colour wheel.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 
@@ -30,15 +35,19 @@ def write(
     traces: Sequence[Trace],
     score: Evaluation | None,
 ) -> None:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
-    )
-    environment.filters |= {"percent": terminal.percent, "duration": lambda s: str(timedelta(seconds=round(s)))}
     windows = np.bincount(np.concatenate([trace.activity for trace in traces]), minlength=len(model.names))
-    longest = sorted(sorted(range(len(recordings)), key=lambda n: -recordings[n].windows)[:_MOST_TIMELINES])
-    colours = [*_COLOURS, *(f"hsl({137 * n % 360} 55% 50%)" for n in range(len(model.classes)))]
+    # The parts of a long recording are shown by the day, and other recordings as strips with their signals.
+    seconds: Counter[tuple[str, str, str]] = Counter()
+    for r in recordings:
+        seconds[r.name, r.subject, r.position] += round(r.windows * HOP_SECONDS)
+    is_long = [seconds[r.name, r.subject, r.position] > _LONG_SECONDS for r in recordings]
+    short = [n for n, long in enumerate(is_long) if not long]
+    drawn = sorted(sorted(short, key=lambda n: -recordings[n].windows)[:_MOST_TIMELINES])
     on = targets.first_available("rp2040", "unix")
-    text = environment.get_template("page.html").render(
+    _render(
+        path,
+        "page.html",
+        model.names,
         name=Path(name).name,
         model=model,
         model_id=modelfile.model_id(model),
@@ -46,13 +55,27 @@ def write(
         cost=bench.measure(model, on, with_floats=False),
         place=bench.PLACES[on],
         score=score,
-        colours=[*colours[: len(model.classes)], "#8a8f98"],
         seconds=(windows * HOP_SECONDS).tolist(),
         steps=sum(int(trace.steps[-1]) for trace in traces) if model.steps else None,
-        timelines=[timeline.timeline(model, recordings[n], traces[n]) for n in longest],
-        left_out=len(recordings) - len(longest),
+        days=any(is_long)
+        and of_recordings(model, list(compress(recordings, is_long)), list(compress(traces, is_long))),
+        timelines=[timeline.timeline(model, recordings[n], traces[n]) for n in drawn],
+        left_out=len(short) - len(drawn),
         width=timeline.WIDTH,
         height=timeline.SIGNAL_HEIGHT,
     )
+
+
+def write_days(path: Path, days: Days) -> None:
+    _render(path, "log.html", days.names, name="Activity log", days=days)
+
+
+def _render(path: Path, template: str, names: Sequence[str], **values: object) -> None:
+    loader = FileSystemLoader(Path(__file__).parent)
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.filters |= {"percent": terminal.percent, "duration": lambda s: str(timedelta(seconds=round(s)))}
+    palette = chain(_COLOURS, (f"hsl({137 * n % 360} 55% 50%)" for n in count()))
+    colours = [_GREY if name == UNKNOWN else _CALM if name == "resting" else next(palette) for name in names]
+    text = environment.get_template(template).render(colours=colours, **values)
     with replacing(path) as file:
         file.write(text.encode(errors="xmlcharrefreplace"))

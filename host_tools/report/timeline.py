@@ -43,9 +43,9 @@ def timeline(model: Model, recording: Recording, trace: Trace) -> Timeline:
     who = f", person {recording.subject}" if recording.subject else ""
     when = f", from {recording.start_s:.0f} s" if recording.start_s >= 1 else ""
     signals = [" ".join(f"{x:.0f},{y:.1f}" for x, y in zip(xs, axis, strict=True)) for axis in ys.T]
-    return Timeline(recording.name + who + when, len(samples) / RATE_HZ, signals, _bands(truth), _bands(answers))
+    return Timeline(recording.name + who + when, len(samples) / RATE_HZ, signals, bands(truth), bands(answers))
 
 
-def _bands(columns: Ints) -> list[Band]:
+def bands(columns: Ints) -> list[Band]:
     edges = [0, *np.flatnonzero(np.diff(columns)) + 1, len(columns)]
     return [Band(int(a), int(b - a), int(columns[a])) for a, b in pairwise(edges) if columns[a] >= 0]

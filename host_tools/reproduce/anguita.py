@@ -12,6 +12,7 @@ from ...trainer.recording import COUNTS_PER_G, Ints
 from ..cost import battery, bench
 from ..output.terminal import percent
 from .document import Document
+from .models import RECIPES
 from .study import Study
 
 BITS = range(4, 17)
@@ -143,12 +144,17 @@ def _formats(study: Study, document: Document) -> None:
 
 def _battery(study: Study, document: Document) -> None:
     rows = []
-    for name, options in (("paper", {"method": "paper"}), ("`waist-acc`", {"sensors": "acc"}), ("`waist`", {})):
+    for name, options in (
+        ("paper", {"method": "paper"}),
+        ("`waist-acc`", RECIPES["waist-acc"].options),
+        ("`waist`", RECIPES["waist"].options),
+    ):
         model = study.training(**options).model
         cost = study.cost(model, with_floats=True)
         assert cost is not None
         for kind, factor in (("integer", 1), ("float", cost.float_speedup or 1)):
-            life = battery.estimate(cost.mean * factor, model.sensors != "acc", "armv6m", "MPU-6050")
+            work = study.worn(model).work(cost.mean, model.sensors != "acc")
+            life = battery.estimate(work._replace(recognising_cycles=cost.mean * factor), "rp2040", "MPU-6050")
             hours = (round(life.hours), round(life.hours_without_light_sleep))
             rows.append([f"{name}, {model.sensors}, {kind}", *(round(ma, 2) for ma in life[:4]), *hours])
     document.heading("Battery life, estimated (section 4.1)")

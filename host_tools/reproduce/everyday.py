@@ -39,10 +39,6 @@ def write(study: Study, document: Document) -> None:
     _left_out(document)
     _steps(study, document, model, tests["WISDM's test wrists"])
     _refusals(study, document)
-    document.heading("Cost")
-    cost, viper = study.cost(model), study.cost(model, viper_only=True)
-    row = [cost.mean, cost.worst, viper.mean, cost.ram_bytes] if cost and viper else [None] * 4
-    document.table(["Bytes", "Cycles", "At worst", "Viper only", "RAM"], [[modelfile.size(model), *row]])
 
 
 def _accuracies(study: Study, model: Model, recordings: Sequence[Recording]) -> list[object]:

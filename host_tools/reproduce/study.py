@@ -12,11 +12,12 @@ from ...trainer.learn.methods import Training, train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
 from ...trainer.readers.sets import SETS
+from ...trainer.recognise import modelfile
 from ...trainer.recognise.model import Model
 from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import Ints, Recording
 from .. import targets
-from ..cost import bench
+from ..cost import bench, worn
 from ..output import terminal
 
 
@@ -36,8 +37,9 @@ class Study:
         self.test_labels = self._test_set.labels[self._test_set.labelled]
         self.why_no_cycles = targets.why_unavailable("rp2040")
         self._held_out: dict[str, list[Recording]] = {}
+        self._worn: dict[tuple[str, bool], worn.WornCost] = {}
         self._trainings: dict[str, Training] = {}
-        self._costs: dict[tuple[Model, bool, bool], bench.Cost] = {}
+        self._costs: dict[tuple[str, bool, bool], bench.Cost] = {}
 
     def held_out(self, name: str) -> list[Recording]:
         """Another data set's test people; or none, with a warning, if it is not on this computer."""
@@ -64,11 +66,17 @@ class Study:
         """The scored test windows as the model's classifier sees them, to go with `test_labels`."""
         return model.quantiser.quantise(self._test_set.extract(model.features)[self._test_set.labelled])
 
+    def worn(self, model: Model, viper_only: bool = False) -> worn.WornCost:
+        key = (modelfile.model_id(model), viper_only)
+        if key not in self._worn:
+            self._worn[key] = worn.measure(model, viper_only)
+        return self._worn[key]
+
     def cost(self, model: Model, with_floats: bool = False, viper_only: bool = False) -> bench.Cost | None:
         """On the emulated RP2040, if there is one."""
         if self.why_no_cycles:
             return None
-        key = (model, with_floats, viper_only)
+        key = (modelfile.model_id(model), with_floats, viper_only)
         if key not in self._costs:
             self._costs[key] = bench.measure(model, "rp2040", with_floats, viper_only)
         return self._costs[key]

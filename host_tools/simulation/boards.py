@@ -35,13 +35,13 @@ def portable_modules() -> dict[str, bytes]:
 
 
 class PicoBoard:
-    def __init__(self, samples: Samples, speed: float) -> None:
+    def __init__(self, samples: Samples, speed: float, clock_error: float = 0.0) -> None:
         self.pico = pico = Pico()
         self._speed = speed
         self._ahead = 0.0  # of the wall clock, in its seconds
         motion = Motion(memoryview(motion_bytes(samples)).cast("h"), RATE_HZ)
-        self.chip = Mpu6050(motion, lambda: pico.seconds)
-        _I2cTarget(pico.mcu.i2c[0], self.chip)
+        self.chip = Mpu6050(motion, lambda: pico.seconds, clock_error)
+        self.bus = I2cTarget(pico.mcu.i2c[0], self.chip)
         pico.boot()
 
     def exchange(self, received: bytes) -> bytes:
@@ -59,23 +59,26 @@ class PicoBoard:
         return written
 
 
-class _I2cTarget:
+class I2cTarget:
     """Puts a chip on one of the emulator's I2C controllers, which works a byte at a time."""
 
     def __init__(self, controller: Any, chip: Mpu6050) -> None:
         self._controller, self._chip = controller, chip
         self._register: int | None = None
+        self.bytes = 0  # that have crossed the bus, addresses included
         controller.on_connect = self._connect
         controller.on_write_byte = self._write
         controller.on_read_byte = self._read
 
     def _connect(self, address: int, reading: int) -> None:
+        self.bytes += 1
         self._chip.catch_up()
         if not reading:
             self._register = None
         self._controller.complete_connect(address == self._chip.address)
 
     def _write(self, value: int) -> None:
+        self.bytes += 1
         if self._register is None:
             self._register = value
         else:
@@ -85,6 +88,7 @@ class _I2cTarget:
         self._controller.complete_write(True)
 
     def _read(self, more: bool) -> None:
+        self.bytes += 1
         register = self._register or 0
         self._register = (register + (register != 0x74)) % 256  # a burst stays at the FIFO's register
         self._controller.complete_read(self._chip.read(register, 1)[0])

@@ -25,6 +25,8 @@ class Chip:
 
     def __init__(self, motion: Motion, seconds: "Callable[[], float]", clock_error: float = 0.0) -> None:
         self.motion, self.seconds, self.clock_error = motion, seconds, clock_error
+        self.deaf_until = 0.0  # it ignores writes until then, as after a reset
+        self._seed = 1
         self.power_on()
 
     def power_on(self) -> None:
@@ -63,14 +65,21 @@ class Chip:
             self.sample(self.motion.index(self._due - self.origin))
             self._due += 1 / rate
 
-    def axes(self, index: int, gyroscope: bool, counts_per_unit: float, layout: str) -> bytes:
-        """Three axes as the chip's converter would give them, saturating at 16 bits."""
+    def axes(self, index: int, gyroscope: bool, counts_per_unit: float, layout: str, noise: float = 0) -> bytes:
+        """Three axes as the chip's converter gives them, saturating at 16 bits. `noise` is a deviation, in units."""
         values, scale = self.motion.values, counts_per_unit / (16 if gyroscope else 4096)
         at = index + 3 * gyroscope
         x, y, z = round(values[at] * scale), round(values[at + 1] * scale), round(values[at + 2] * scale)
+        if noise:
+            x, y, z = (round(value + self._random() * noise * counts_per_unit) for value in (x, y, z))
         if max(x, y, z) > 32767 or min(x, y, z) < -32768:
             x, y, z = (min(max(value, -32768), 32767) for value in (x, y, z))
         return pack(layout, x, y, z)
+
+    def _random(self) -> float:
+        """Even noise with a deviation of 1, the same on every run."""
+        self._seed = self._seed * 171 % 30269
+        return (self._seed / 30269 - 0.5) * 3.464
 
     def push(self, frame: bytes, capacity: int) -> None:
         """A full FIFO loses its oldest bytes."""

@@ -7,6 +7,7 @@ class Mpu6050(Chip):
     address = 0x68
     identity = 0x68
     capacity = 1024
+    reset_seconds = 0.05
 
     def power_on(self) -> None:
         Chip.power_on(self)
@@ -43,6 +44,7 @@ class Mpu6050(Chip):
     def write(self, register: int, value: int) -> None:
         if register == 0x6B and value & 0x80:
             self.power_on()
+            self.deaf_until = self.seconds() + self.reset_seconds
         elif register == 0x6A and value & 0x04:
             self.fifo = bytearray()
             self.registers[0x6A] = value & ~0x04

@@ -1,11 +1,14 @@
 """A pseudo-terminal that looks like a board's serial port."""
 
 import os
+import select
 from contextlib import suppress
 from typing import Self
 
 from ...trainer.errors import ViperharError
 from .boards import Board
+
+_PATIENCE_SECONDS = 1
 
 
 class Port:
@@ -18,6 +21,7 @@ class Port:
         self._near, self._far = os.openpty()
         tty.setraw(self._far)
         os.set_blocking(self._near, False)
+        self._is_read = True
         self.name = os.ttyname(self._far)
 
     def __enter__(self) -> Self:
@@ -28,10 +32,14 @@ class Port:
         os.close(self._far)
 
     def serve(self, board: Board) -> None:
-        """Carries bytes both ways for a moment. As with a real board, what nobody reads is lost."""
+        """Carries bytes both ways for a moment. A slow reader holds the board up; what nobody reads is lost."""
         received = b""
         with suppress(BlockingIOError):
             received = os.read(self._near, 4096)
-        if written := board.exchange(received):
+        written = board.exchange(received)
+        while written:
+            self._is_read = bool(select.select([], [self._near], [], _PATIENCE_SECONDS * self._is_read)[1])
+            if not self._is_read:
+                return
             with suppress(BlockingIOError):
-                os.write(self._near, written)
+                written = written[os.write(self._near, written) :]

@@ -21,6 +21,15 @@ class _PacedTime(Time):
         Time.__init__(self)
         self._speed = speed
         self._really_sleep = __import__("time").sleep
+        select = __import__("select")
+        self._input = select.poll()
+        self._input.register(sys.stdin, select.POLLIN)
+
+    def wait_for_input(self, ms: int) -> bool:
+        start = self.ticks_us()
+        ready = bool(self._input.poll(int(ms / self._speed)))
+        self.us += int(min((self.ticks_us() - start) % (1 << 30) * self._speed, 1000 * ms)) if ready else 1000 * ms
+        return ready
 
     def sleep_ms(self, ms: int) -> None:
         self.us += 1000 * ms

@@ -1,4 +1,4 @@
-"""Stand-ins for `time` and `machine` on unix MicroPython: a clock that only sleeping moves, and a bus with a chip."""
+"""Stand-ins for a board's modules on unix MicroPython: a clock that only sleeping moves, and a bus with a chip."""
 
 import sys
 from errno import EIO, ETIMEDOUT
@@ -12,8 +12,7 @@ _BYTE_US = 23
 class Time:
     def __init__(self, start_ms: int = 0) -> None:
         self.us = 1000 * start_ms
-        real = __import__("time")
-        self.ticks_us = real.ticks_us  # the firmware's stopwatch stays real
+        self.ticks_us = self.ticks_cpu = __import__("time").ticks_us  # the firmware's stopwatch stays real
 
     def seconds(self) -> float:
         return self.us / 1e6
@@ -23,6 +22,18 @@ class Time:
 
     def ticks_diff(self, later: int, earlier: int) -> int:
         return (later - earlier + _TICKS // 2) % _TICKS - _TICKS // 2
+
+    def ticks_add(self, ticks: int, ms: int) -> int:
+        return (ticks + ms) % _TICKS
+
+    def wait_for_input(self, ms: int) -> bool:
+        """Sleeps until the host has sent a byte, or for that long."""
+        self.sleep_ms(ms)
+        return False
+
+    def wait_for_room(self, ms: int) -> bool:
+        """The same until a byte can be sent."""
+        return True
 
     def sleep(self, seconds: float) -> None:
         self.sleep_ms(int(1000 * seconds))
@@ -51,26 +62,30 @@ class Bus:
         self.chip.catch_up()
         return self.chip
 
+    def readfrom(self, address: int, count: int) -> bytes:
+        return self.readfrom_mem(address, 0, count)
+
     def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
         return self._select(address, count).read(register, count)
 
-    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
+    def readfrom_mem_into(self, address: int, register: int, buffer: "bytearray | memoryview") -> None:
         buffer[:] = self.readfrom_mem(address, register, len(buffer))
 
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         chip = self._select(address, len(data))
         for offset, value in enumerate(data):
-            chip.write(register + offset, value)
+            if chip.seconds() >= chip.deaf_until:
+                chip.write(register + offset, value)
         chip.catch_up()
 
 
 def install(time: Time, bus: Bus) -> None:
-    """From now on, importing `time` or `machine` gives the stand-ins."""
+    """From now on, importing `time`, `select` or `machine` gives the stand-ins."""
 
     class Pin:
         OUT = OPEN_DRAIN = PULL_UP = 1
 
-        def __init__(self, number: int, *mode: int, value: int = 0) -> None:
+        def __init__(self, number: int, *mode: int, **levels: int) -> None:
             pass
 
         def value(self, level: int) -> None:
@@ -84,5 +99,18 @@ def install(time: Time, bus: Bus) -> None:
         def feed(self) -> None:
             pass
 
+    class Poll:
+        _event = 1
+
+        def register(self, stream: object, event: int) -> None:
+            self._event = event
+
+        def ipoll(self, ms: int) -> tuple:
+            ready = time.wait_for_input(ms) if self._event == 1 else time.wait_for_room(ms)
+            return (True,) if ready else ()
+
     machine = {"Pin": Pin, "WDT": WDT, "I2C": lambda *_, **__: bus, "lightsleep": time.sleep_ms, "reset": sys.exit}
-    sys.modules.update({"time": time, "machine": type("machine", (), machine)})  # type: ignore
+    machine["freq"] = lambda *_: 160_000_000
+    stand_ins = {"machine": machine, "select": {"poll": Poll, "POLLIN": 1, "POLLOUT": 4}}
+    sys.modules.update({name: type(name, (), members) for name, members in stand_ins.items()})  # type: ignore
+    sys.modules["time"] = time  # type: ignore

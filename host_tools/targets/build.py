@@ -28,7 +28,8 @@ def compile_file(source: Path, arch: str) -> bytes:
     """Returns the .mpy file for one source file; `arch` is mpy-cross's name for the CPU."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "module.mpy")
-        arguments = [f"-march={arch}", "-s", source.name, "-o", str(output), str(source)]
+        lean = [] if arch == "x64" else ["-O3"]  # a board's tracebacks name no lines, which saves it 2 kB of RAM
+        arguments = [f"-march={arch}", *lean, "-s", source.name, "-o", str(output), str(source)]
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         _, complaint = process.communicate()
         if process.returncode:
@@ -37,7 +38,7 @@ def compile_file(source: Path, arch: str) -> bytes:
 
 
 def needed(roots: Iterable[str]) -> set[str]:
-    """The modules named in `roots`, the packages they are in, and all that these import by name."""
+    """The modules named in `roots`, the packages they are in, and all that these import or `borrow` by name."""
     known = sources()
     found: set[str] = set()
     pending = list(roots)
@@ -52,7 +53,15 @@ def needed(roots: Iterable[str]) -> set[str]:
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = folders[: len(folders) + 1 - node.level] + (node.module.split(".") if node.module else [])
                 pending += ["/".join(base + tail) for tail in ([], ["__init__"], *([a.name] for a in node.names))]
+            match node:
+                case ast.Call(ast.Name("borrow"), [ast.Constant(str(borrowed))]):
+                    pending.append(borrowed.replace(".", "/"))
     return found
+
+
+def _is_empty(source: Path) -> bool:
+    """A package needs no `__init__` on a board, where even one that only has a docstring takes RAM."""
+    return len(ast.parse(source.read_text(encoding="utf-8")).body) == 1
 
 
 @cache
@@ -62,5 +71,5 @@ def firmware(arch: str, viper_only: bool = False) -> dict[str, bytes]:
     return {
         f"{PACKAGE}/{name}.mpy": compile_file(path, arch)
         for name, path in sources().items()
-        if assembly or not name.endswith("_thumb")
+        if (assembly or not name.endswith("_thumb")) and not _is_empty(path)
     }

@@ -9,6 +9,7 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import uf2_path
+from .cable import Cable
 
 _SLICE_NANOS = 20e6
 _BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one
@@ -31,15 +32,9 @@ class Pico:
         except ValueError as error:
             raise self._bad_image() from error
         self.mcu = device.mcu
-        self.to_board = bytearray()
-        self.from_board = bytearray()
+        self.cable = Cable(device)
+        self.to_board, self.from_board = self.cable.to_board, self.cable.from_board
         self._simulator = device.simulator
-        self._connected = False
-        self._receiving: tuple[int, int] | None = None
-        device.cdc.on_serial_data = self.from_board.extend
-        device.cdc.on_device_connected = self._on_connected
-        self._answer_control = self.mcu.usb_ctrl.on_endpoint_read
-        self.mcu.usb_ctrl.on_endpoint_read = self._on_ready_to_receive
         self._reset_chip = self.mcu.watchdog.on_watchdog_trigger
         self.mcu.watchdog.on_watchdog_trigger = self._on_reset
         self.mcu.core.pc = FLASH_START_ADDRESS
@@ -53,16 +48,12 @@ class Pico:
 
     def boot(self) -> None:
         """Runs until the serial port is up."""
-        if not self.run_until(lambda: self._connected, _BOOT_SECONDS):
+        if not self.run_until(lambda: self.cable.connected, _BOOT_SECONDS):
             raise self._bad_image()
 
     def run(self) -> None:
         """Runs for a few milliseconds of the host's time, and at most `_SLICE_NANOS` of its own."""
-        if self._connected and self._receiving and self.to_board:
-            endpoint, size = self._receiving
-            self._receiving = None
-            self.mcu.usb_ctrl.endpoint_read_done(endpoint, self.to_board[:size])
-            del self.to_board[:size]
+        self.cable.deliver()
         self._simulator.stopped = False
         self._slice.schedule(_SLICE_NANOS)  # sleep skips ahead, and would otherwise skip seconds
         execute_batch(self._simulator, 1)
@@ -80,20 +71,8 @@ class Pico:
         raise ViperharError("the emulated RP2040 hit a breakpoint or a hard fault")
 
     def _on_reset(self) -> None:
-        self._connected, self._receiving = False, None
-        self.to_board.clear()
+        self.cable.reset()
         self._reset_chip()
-
-    def _on_connected(self) -> None:
-        self._connected = True
-
-    def _on_ready_to_receive(self, endpoint: int, size: int) -> None:
-        # A real host sends nothing until it has data. rp2040py's sends an endless run of empty packets,
-        # whose interrupts would be counted among the firmware's cycles.
-        if endpoint == 0 and self._answer_control:
-            self._answer_control(endpoint, size)
-        else:
-            self._receiving = (endpoint, size)
 
     @staticmethod
     def _bad_image() -> ViperharError:

@@ -11,7 +11,7 @@ from .. import targets
 from . import build
 from .pico import Pico, why_unavailable
 
-__all__ = ["run", "why_unavailable"]
+__all__ = ["run", "start", "why_unavailable"]
 
 # The files go into a littlefs volume of their own in the top 12 MiB of the emulator's flash. That needs no
 # slow copy over serial, suits any image whatever its own layout, and has room for five hours of samples.
@@ -35,9 +35,14 @@ _RAW_REPL, _END = b"\x01", b"\x04"
 def run(script: str, files: Mapping[str, bytes], viper_only: bool = False) -> Iterator[str]:
     """Yields the lines that `script` prints, run in a folder with `files` and the firmware."""
     pico = Pico()
-    volume = _volume({**build.firmware("armv6m", viper_only), **files, "job.py": script.encode()})
-    pico.mcu.flash[_START : _START + len(volume)] = volume
     pico.boot()
+    return start(pico, script, {**build.firmware("armv6m", viper_only), **files})
+
+
+def start(pico: Pico, script: str, files: Mapping[str, bytes]) -> Iterator[str]:
+    """The same on a Pico that has booted, with just these files."""
+    volume = _volume({**files, "job.py": script.encode()})
+    pico.mcu.flash[_START : _START + len(volume)] = volume
     pico.to_board += _RAW_REPL + (_MOUNT + "import job").encode() + _END
     _read_until(pico, b">OK")
     while not (line := _read_until(pico, b"\n", _END)).endswith(_END):

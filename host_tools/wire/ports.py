@@ -10,21 +10,32 @@ from serial.tools import list_ports
 
 from ...trainer.errors import ViperharError
 
-# Raspberry Pi, Arduino, Espressif, MicroPython, and the makers of USB serial bridges: Silicon Labs, WCH, FTDI.
-_VENDORS = {0x2E8A, 0x2341, 0x303A, 0xF055, 0x10C4, 0x1A86, 0x0403}
+WINDOWS = os.name == "nt"
+# Raspberry Pi, Arduino, Espressif, MicroPython, Adafruit, SparkFun, Pololu, Seeed and two shared IDs; then the makers
+# of USB serial bridges: Silicon Labs, WCH and FTDI.
+_VENDORS = {0x2E8A, 0x2341, 0x303A, 0xF055, 0x239A, 0x1B4F, 0x1FFB, 0x2886, 0x16D0, 0x1209, 0x10C4, 0x1A86, 0x0403}
 
 
 def find(port: str | None) -> str:
     if port:
-        return port
-    found = sorted(info.device for info in list_ports.comports() if info.vid in _VENDORS)
+        # mpremote takes a Windows name for a regular expression, so it must be a plain COM12.
+        return port.upper().removeprefix("\\\\.\\").rstrip(":") if WINDOWS else port
+    usb = sorted((info.device, info.vid) for info in list_ports.comports() if info.vid)
+    found = [device for device, vendor in usb if vendor in _VENDORS]
+    if len(found) > 1:
+        raise ViperharError(f"several boards found ({', '.join(found)}); choose one with --port")
+    if usb and not found:
+        raise ViperharError(f"no board found from a known maker; if it is on {usb[0][0]}, give --port {usb[0][0]}")
     if not found:
         raise ViperharError(
             "no board found; plug it in with a data cable, name it with --port, or try `viperhar emulate`"
         )
-    if len(found) > 1:
-        raise ViperharError(f"several boards found ({', '.join(found)}); choose one with --port")
     return found[0]
+
+
+def for_another_folder(port: str) -> str:
+    """Its name for a program that runs elsewhere. On Windows, COM3 exists in every folder, but is no path."""
+    return os.path.abspath(port) if not WINDOWS and os.path.exists(port) else port
 
 
 @contextmanager
@@ -32,7 +43,7 @@ def opened(port: str) -> Iterator[serial.Serial]:
     """An ESP32 resets when RTS is asserted without DTR, so DTR rises first and falls last."""
     line = serial.Serial(baudrate=115200, timeout=0.1, write_timeout=1, exclusive=True)
     line.port = port
-    one_by_one = os.name == "nt"  # elsewhere, the system raises both at once on opening
+    one_by_one = WINDOWS  # elsewhere, the system raises both at once on opening
     line.dtr = line.rts = not one_by_one
     try:
         line.open()

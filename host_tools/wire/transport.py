@@ -1,23 +1,29 @@
 """Runs scripts on a board and copies files to it, with the real mpremote or ampy."""
 
+import base64
+import hashlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ...trainer.errors import ViperharError
 from ..targets import build
 from ..targets.unix import write_files
-from . import ports
+from . import ports, protocol
 
 TOOLS = ("mpremote", "ampy")
 _REPLY = "viperhar:"
 _PATIENCE_SECONDS = 90
 _SLOWEST_BYTES_PER_SECOND = 100
+# Opening the port resets some ESP32s, which then miss the one Ctrl-C that a tool sends. So it waits longer each try.
+_DELAYS_SECONDS = (0, 3, 8)
+_UNANSWERED = "could not enter raw repl"
 
 
 class Transport:
@@ -25,51 +31,88 @@ class Transport:
 
     def __init__(self, port: str | None, via: str = "mpremote") -> None:
         self.port, self.via = ports.find(port), via
-        with ports.opened(self.port):  # its errors name their remedies, unlike the tools'
-            pass
+        self._delays = list(_DELAYS_SECONDS)
+        # That keeps the board out of light sleep, and dates its log. Its errors name their remedies, unlike the tools'.
+        self.was_running = protocol.greet(self.port)
 
     def call(self, code: str, *modules: str, replies: int | None = None, size: int = 0) -> list[dict[str, Any]]:
         """Runs `code` after firmware/deploy/install.py and `modules`, and returns what it passed to `reply`.
 
         `replies` is how many of those there must be, and `size` roughly how many bytes will come back.
         """
-        script = "\n".join([*(build.sources()[name].read_text("utf-8") for name in ("deploy/install", *modules)), code])
+        sources = (build.sources()[name].read_text("utf-8") for name in ("deploy/install", *modules))
+        script = "\n".join([*(re.sub(r"(?m)^from \. import .*", "", source) for source in sources), code])
         lines = self._tool({"script.py": script.encode()}, "run", "script.py", size=size).splitlines()
         with suppress(ValueError):
             answers = [json.loads(line.removeprefix(_REPLY)) for line in lines if line.startswith(_REPLY)]
             if replies in (None, len(answers)):
                 return answers
-        raise ViperharError(f"the answer from {self.port} was garbled; check the cable and try again")
+        raise self._garbled()
 
     def put(self, content: bytes, path: str) -> None:
         words = ("cp", "file", f":/{path}") if self.via == "mpremote" else ("put", "file", f"/{path}")
         self._tool({"file": content}, *words, size=len(content))
+
+    def get(self, paths: Sequence[str], most_bytes: int) -> bytes:
+        """The files that exist, one after another, checked against the board's own hash of them."""
+        *parts, last = self.call(f"dump({list(paths)!a})", size=most_bytes) or [{}]
+        with suppress(ValueError, KeyError):
+            content = b"".join(base64.b64decode(part["data"]) for part in parts)
+            if hashlib.sha256(content).hexdigest() == last["digest"]:
+                return content
+        raise self._garbled()
+
+    def store(self, path: str, content: bytes) -> bool:
+        """Writes a small file whole or not at all, and tells whether it did. It needs the firmware's folder."""
+        (reply,) = self.call(f"store({path!a}, {content!a})", replies=1)
+        return reply["digest"] == hashlib.sha256(content).hexdigest()
 
     def restart(self) -> None:
         script = b"import machine, time\ntime.sleep_ms(300)\nmachine.reset()"
         no_waiting = "--no-follow" if self.via == "mpremote" else "--no-output"
         self._tool({"script.py": script}, "run", no_waiting, "script.py")
 
+    @contextmanager
+    def interrupting(self) -> Iterator[None]:
+        """Afterwards, whatever happens, the board runs as before. A restart loses its clock, so that is set again."""
+        try:
+            yield
+        finally:
+            self.restart()
+            if self.was_running:
+                protocol.greet(self.port, restarting=True)
+
     def _tool(self, files: Mapping[str, bytes], *words: str, size: int = 0) -> str:
-        tool = ("mpremote", "connect") if self.via == "mpremote" else ("ampy.cli", "--port")
-        port = str(Path(self.port).absolute()) if Path(self.port).exists() else self.port
-        remedy = "check that the board runs MicroPython (docs/boards.md), unplug it and try again"
-        with tempfile.TemporaryDirectory() as folder:
-            write_files(Path(folder), files)
+        remedy = "check that the board runs MicroPython (docs/boards.md), press its reset button and try again"
+        while True:
             try:
-                result = subprocess.run(
-                    [sys.executable, "-m", *tool, port, *words],
-                    cwd=folder,
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.STDOUT,
-                    timeout=_PATIENCE_SECONDS + size / _SLOWEST_BYTES_PER_SECOND,
-                    check=False,
-                )
+                status, output = self._attempt(files, words, _PATIENCE_SECONDS + size / _SLOWEST_BYTES_PER_SECOND)
             except subprocess.TimeoutExpired as error:
                 raise ViperharError(f"the board on {self.port} does not answer {self.via}; {remedy}") from error
-        output = result.stdout.decode(errors="replace")
-        if result.returncode:
-            cause = output.strip().splitlines()[-1][-200:] if output.strip() else "no reason given"
-            raise ViperharError(f"{self.via} failed on {self.port} ({cause}); {remedy}")
-        return output
+            if not status:
+                return output
+            if _UNANSWERED not in output or len(self._delays) == 1:
+                cause = output.strip().splitlines()[-1][-200:] if output.strip() else "no reason given"
+                raise ViperharError(f"{self.via} failed on {self.port} ({cause}); {remedy}")
+            del self._delays[0]
+
+    def _attempt(self, files: Mapping[str, bytes], words: Sequence[str], seconds: float) -> tuple[int, str]:
+        port, delay = ports.for_another_folder(self.port), str(self._delays[0])
+        tool = ["mpremote", "connect", port, "sleep", delay]
+        if self.via == "ampy":
+            tool = ["ampy.cli", "--port", port, "--delay", delay]
+        with tempfile.TemporaryDirectory() as folder:
+            write_files(Path(folder), files)
+            result = subprocess.run(
+                [sys.executable, "-m", *tool, *words],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                timeout=seconds,
+                check=False,
+            )
+        return result.returncode, result.stdout.decode(errors="replace")
+
+    def _garbled(self) -> ViperharError:
+        return ViperharError(f"the answer from {self.port} was garbled; check the cable and try again")

@@ -1,5 +1,7 @@
 """Register-level models of the supported IMUs, from their documentation. They run on unix MicroPython."""
 
+from struct import pack, unpack
+
 from simulation.chip import Chip
 from simulation.mpu import Mpu6050
 
@@ -17,7 +19,7 @@ class MpuClone(Mpu6500):
 
 
 class Mpu6886(Mpu6050):
-    identity = 0x19
+    identity, reset_seconds = 0x19, 0.11
 
     def sources(self):
         return self.registers[0x23] & 0x08, True, self.registers[0x23] & 0x10
@@ -26,6 +28,7 @@ class Mpu6886(Mpu6050):
 class Lsm6(Chip):
     address = 0x6A
     rates = (0, 12.5, 26, 52, 104, 208, 416, 833)
+    milli_g = (0.061, 0.488, 0.122, 0.244)
 
     def power_on(self):
         Chip.power_on(self)
@@ -35,11 +38,12 @@ class Lsm6(Chip):
         return bool(self.registers[0x11] >> 4)
 
     def acceleration(self, index):
-        return self.axes(index, False, 1000 / (0.061, 0.488, 0.122, 0.244)[self.registers[0x10] >> 2 & 3], "<3h")
+        noise = 0.0024 if self.registers[0x15] & 0x10 else 0  # in low-power mode, which also has no filter
+        return self.axes(index, False, 1000 / self.milli_g[self.registers[0x10] >> 2 & 3], "<3h", noise)
 
     def rotation(self, index):
         per_dps = 1000 / (8.75, 17.5, 35, 70)[self.registers[0x11] >> 2 & 3]
-        return self.axes(index, True, per_dps * self.gyroscope_on(), "<3h")
+        return self.axes(index, True, per_dps * self.gyroscope_on(), "<3h", 0.075 * (self.registers[0x16] >> 7))
 
     def write(self, register, value):
         if register == 0x12 and value & 1:
@@ -53,6 +57,8 @@ class Lsm6(Chip):
         if register == self.data_register:
             self.overflowed = False
             return self.pop(count)
+        if register == 0x28:
+            return self.acceleration(self.motion.index(self.seconds()))
         level = len(self.fifo) // self.entry_bytes
         self.registers[0x3A], self.registers[0x3B] = level & 255, level >> 8 & 15 | 0x40 * self.overflowed
         if not self.registers[0x12] & 0x04:
@@ -97,12 +103,16 @@ class Lsm6dsox(Lsm6):
         self.push(b"".join(entries), 512 * 7)
 
 
+class Lsm6dso32(Lsm6dsox):
+    milli_g = (0.122, 0.976, 0.244, 0.488)
+
+
 class Qmi8658(Chip):
-    address, gyroscope_hz = 0x6B, 56.05
+    address, gyroscope_hz, reset_result = 0x6B, 56.05, 0x80
 
     def power_on(self):
         Chip.power_on(self)
-        self.registers[0x00], self.registers[0x02], self.registers[0x4D] = 0x05, 0x20, 0x80
+        self.registers[0x00], self.registers[0x02], self.registers[0x4D] = 0x05, 0x20, self.reset_result
 
     def gyroscope_on(self):
         return bool(self.registers[0x08] & 2)
@@ -116,6 +126,7 @@ class Qmi8658(Chip):
     def sample(self, index):
         r = self.registers
         if r[0x14] & 0x80:  # in read mode, a new frame is discarded
+            self.overflowed = True
             return
         layout = ">3h" if r[0x02] & 0x20 else "<3h"
         frame = self.axes(index, False, 16384 >> (r[0x03] >> 4 & 3), layout)
@@ -128,6 +139,8 @@ class Qmi8658(Chip):
         if register == 0x60 and value == 0xB0:
             self.power_on()
             return
+        if register == 0x14 and r[0x08] & 3:  # the FIFO's mode and size can be set only while the sensors are off
+            value = value & 0x80 | r[0x14] & 0x7F
         r[register] = value
         if register == 0x0A:
             r[0x2D] = 0x80 if value and r[0x09] & 0x80 else 0
@@ -146,11 +159,11 @@ class Qmi8658(Chip):
 
 
 class Qmi8658Fast(Qmi8658):
-    address, gyroscope_hz = 0x6A, 58.75
+    address, gyroscope_hz, reset_result = 0x6A, 58.75, 0  # an early revision
 
 
 class Lis3dh(Chip):
-    address = 0x18
+    address, filtered = 0x18, (0, 0, 0)
 
     def power_on(self):
         Chip.power_on(self)
@@ -166,6 +179,11 @@ class Lis3dh(Chip):
     def sample(self, index):
         r = self.registers
         frame = bytearray(self.axes(index, False, (16000, 8000, 4000, 1333)[r[0x23] >> 4 & 3], "<3h"))
+        if r[0x23] & 0x08:  # with 12 bits, it filters at a ninth of its rate
+            self.filtered = [(old + new) // 2 for old, new in zip(self.filtered, unpack("<3h", frame))]  # noqa: B905
+            frame = bytearray(pack("<3h", *self.filtered))
+        half = 128 if r[0x20] & 0x08 else 8 if r[0x23] & 0x08 else 32  # of a step, to round to the nearest
+        frame = bytearray(pack("<3h", *(min(value + half, 32767) for value in unpack("<3h", frame))))
         for low in (0, 2, 4):  # left-justified: 8, 10 or 12 bits
             frame[low] &= 0 if r[0x20] & 0x08 else 0xF0 if r[0x23] & 0x08 else 0xC0
         self.push(frame, 32 * 6)
@@ -182,3 +200,95 @@ class Lis3dh(Chip):
         if register & 0x80:
             return Chip.read(self, register & 0x7F, count)
         return bytes([self.registers[register]] * count)
+
+
+class Bosch(Chip):
+    """Full, the FIFO drops its oldest frame. Read past its end, it gives 0x8000."""
+
+    def power_on(self):
+        Chip.power_on(self)
+        self.registers[0x00] = self.identity
+
+    def write(self, register, value):
+        if register != 0x7E:
+            self.registers[register] = value
+        elif value == 0xB6:
+            self.power_on()
+            self.deaf_until = self.seconds() + 0.002
+        elif value == 0xB0:
+            self.fifo = bytearray()
+        else:
+            self.command(value)
+
+    def read(self, register, count):
+        if register == self.length_register + 2:
+            data = self.pop(min(count, len(self.fifo))) if self.readable() else b""
+            return (data + b"\x00\x80" * count)[:count]
+        self.registers[self.length_register + 1], self.registers[self.length_register] = divmod(len(self.fifo), 256)
+        return Chip.read(self, register, count)
+
+
+class Bma423(Bosch):
+    address, identity, length_register = 0x19, 0x13, 0x24
+
+    def power_on(self):
+        Bosch.power_on(self)
+        self.registers[0x40], self.registers[0x41], self.registers[0x49], self.registers[0x7C] = 0xA8, 1, 0x10, 3
+        self.awake_from = 0
+
+    def gyroscope_on(self):
+        return False
+
+    def readable(self):
+        return not self.registers[0x7C] & 1 and self.seconds() >= self.awake_from
+
+    def rate_hz(self):
+        r = self.registers
+        return 100 * 2.0 ** ((r[0x40] & 15) - 8) if r[0x7D] & 4 and r[0x49] & 0x40 else 0
+
+    def sample(self, index):
+        r = self.registers
+        frame = bytearray(self.axes(index, False, 16384 >> (r[0x41] & 3), "<3h", 0 if r[0x40] & 0x80 else 0.003))
+        frame[0], frame[2], frame[4] = frame[0] & 0xF0, frame[2] & 0xF0, frame[4] & 0xF0  # 12 bits, left-justified
+        self.push(b"\x84" * (r[0x49] >> 4 & 1) + frame, 1020)
+
+    def write(self, register, value):
+        if self.registers[0x7C] & 1:  # saving power, it needs time after each write
+            self.awake_from = self.deaf_until = self.seconds() + 0.00045
+        Bosch.write(self, register, value)
+
+
+class Bmi160(Bosch):
+    address, identity, length_register = 0x68, 0xD1, 0x22
+
+    def power_on(self):
+        Bosch.power_on(self)
+        self.registers[0x40], self.registers[0x41], self.registers[0x42], self.registers[0x47] = 0x28, 3, 0x28, 0x10
+
+    def gyroscope_on(self):
+        return self.registers[0x03] >> 2 & 3 == 1
+
+    def readable(self):
+        return self.registers[0x03] >> 4 == 1
+
+    def command(self, value):
+        shift, seconds = (4, 0.005) if value < 0x14 else (2, 0.08)
+        self.registers[0x03] = self.registers[0x03] & ~(3 << shift) | (value & 3) << shift
+        self.deaf_until = self.seconds() + seconds
+
+    def rate_hz(self):
+        r = self.registers
+        in_step = not r[0x47] & 0x80 or r[0x42] & 15 == r[0x40] & 15
+        return 100 * 2.0 ** ((r[0x40] & 15) - 8) if r[0x03] >> 4 and r[0x47] & 0x40 and in_step else 0
+
+    def sample(self, index):
+        r = self.registers
+        frame = b"\x8c" * (r[0x47] >> 4 & 1)
+        if r[0x47] & 0x80:
+            frame += self.axes(index, True, 16.4 * 2 ** r[0x43] * self.gyroscope_on(), "<3h")
+        frame += self.axes(index, False, {3: 16384, 5: 8192, 8: 4096, 12: 2048}[r[0x41]], "<3h")
+        self.push(frame, 1024 // len(frame) * len(frame))
+
+
+class Bmi270(Bmi160):
+    identity = 0x24

@@ -8,7 +8,8 @@ import chips
 from simulation.chip import Motion
 from simulation.unix_hardware import Bus, Time, install
 
-SETTINGS = {"bus": 0, "sda": 4, "scl": 5, "log": True, "watchdog": True}
+SETTINGS = {"bus": 0, "sda": 4, "scl": 5, "log": True, "watchdog": True, "folder": "viperhar"}
+SETTINGS["model"] = "viperhar/model.vhm"
 
 
 class Rig(Time):
@@ -24,6 +25,7 @@ class Rig(Time):
         self.events = iter(())
         self.next = None
         self.sleeps = self.slept_ms = 0
+        self.reading = True  # the host
         install(self, self.bus)
 
     def schedule(self, events):
@@ -37,6 +39,9 @@ class Rig(Time):
         while self.next and self.seconds() - self.start >= self.next[0]:
             action, self.next = self.next[1], next(self.events, None)
             action()
+
+    def wait_for_room(self, ms):
+        return self.reading
 
     def stall(self, seconds):
         self.us += int(seconds * 1e6)
@@ -58,25 +63,28 @@ class Rig(Time):
         """Prints what a `Sensor` delivers."""
         from viperhar.worn.sensor import Sensor
 
-        faults = []
-
-        class Reporting(Sensor):
-            def announce(self):
-                faults.append(self.fault and self.fault[0])
-
-        sensor, hop = Reporting(SETTINGS, gyroscope), array("h", bytes(768))
-        for _ in range(hops):
-            sensor.fill(hop)
-            print(json.dumps({"hop": hexlify(hop).decode(), "lost": sensor.lost, "seconds": self.seconds()}))
+        faults, hop = [], array("h", bytes(768))
+        sensor = Sensor(SETTINGS, gyroscope, hop)
+        while hops:
+            wait = sensor.poll()
+            if sensor.changed:
+                sensor.changed = False
+                faults.append(sensor.fault and sensor.fault[0])
+            if wait:
+                self.sleep_ms(wait)
+            else:
+                hops -= 1
+                print(json.dumps({"hop": hexlify(hop).decode(), "lost": sensor.lost, "seconds": self.seconds()}))
+                sensor.lost = 0
         asleep = self.slept_ms / 1000 / (self.seconds() - self.start)
         summary = {"chip": sensor.chip, "faults": faults, "gyroscope": self.chip.gyroscope_on(), "asleep": asleep}
         print(json.dumps(summary))
 
     def wear(self):
-        from viperhar.worn.wear import Wearable
+        from viperhar.worn.program import Program
 
-        self.wearable = Wearable(SETTINGS)
+        self.program = Program(SETTINGS)
         try:
-            self.wearable.run()
+            self.program.run()
         except KeyboardInterrupt:
             print(json.dumps({"event": "repl", "seconds": self.seconds() - self.start}))

@@ -1,4 +1,4 @@
-"""The integer reference's arithmetic. Each function equals its namesake in the firmware, bit for bit.
+"""The integer reference's arithmetic. Each function equals its namesake in the firmware's roots.py, bit for bit.
 
 The reference computes in 64 bits and passes every intermediate that could grow through `fit32`, because the unix
 port's 64-bit words would hide an overflow that a board suffers.

@@ -1,4 +1,4 @@
-"""The .vhm model file (docs/model-file.md). It refuses what firmware/recognise/model.py refuses, in the same words."""
+"""The .vhm model file (docs/model-file.md). It refuses what its twin in the firmware refuses, in the same words."""
 
 import struct
 import zlib

@@ -25,17 +25,17 @@ class Classifier:
         require(0 < unit < 1 << 30 and fenced <= features, "cost unit or fence")
         fences = reader.take(2 * classes * fenced)
         self.scores, self.costs = zeros("i", rows), bytearray(classes)
-        weighing = (kernel.evaluate, self.weights, self.scores, kernel.count << 8 | rows)
-        self._work = weighing + (self.costs, rows > classes, classes, unit, nearest, fences, fenced)
+        weighing = (kernel.evaluate, weigh, self.weights, self.scores, kernel.count << 8 | rows)
+        self._work = weighing + (rank, self.costs, classes, unit, nearest, fences, fenced, rows > classes)
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
-        evaluate, weights, scores, shape, costs, refuses, classes, unit, nearest, fences, fenced = self._work
+        evaluate, weigh, weights, scores, shape, rank, costs, classes, unit, near, fences, fenced, vetoes = self._work
         greatest = weigh(weights, evaluate(vector), scores, shape)
         best = rank(scores, costs, classes, unit)
-        if refuses and scores[classes] > 0:
+        if greatest < near or (vetoes and scores[classes] > 0):
             return classes
-        return best if greatest >= nearest and inside(vector, fences, fenced, best) else classes
+        return best if inside(vector, fences, fenced, best) else classes
 
 
 @micropython.viper

@@ -34,7 +34,7 @@ class Kernel:
         # Over a vector of zeros, the excess is the plain sum.
         excess(self.blocks << 8 | self.width, self.vectors, probes, self._sums)
         self._work = (probes, features, self.values, table, self.gamma, drop)
-        self._everything = (self.part(0, self.blocks),)
+        self._work += ((self.part(0, self.blocks),), spread, excess, laplace)
 
     def part(self, first: int, stop: int) -> tuple:
         """A run of blocks, in the form that `evaluate` takes."""
@@ -45,9 +45,9 @@ class Kernel:
     @micropython.native
     def evaluate(self, vector: bytearray, parts: "tuple | None" = None) -> ptr16:
         """Brings all of `values` up to date, or only `parts` of it."""
-        probes, features, every_value, table, gamma, drop = self._work
+        probes, features, every_value, table, gamma, drop, everything, spread, excess, laplace = self._work
         total = spread(probes, vector, features)
-        for shape, vectors, values, sums, count in self._everything if parts is None else parts:
+        for shape, vectors, values, sums, count in everything if parts is None else parts:
             excess(shape, vectors, probes, values)
             laplace(0, values, sums, table, count, total, gamma, drop)
         return every_value
@@ -73,9 +73,9 @@ def laplace(exponent: int, values: ptr16, sums: ptr16, table: ptr16, count: int,
     A distance has 14 bits and gamma, in 1/65536, has 16: one bit to spare. Rounded down.
     `exponent` is only there to claim a register.
     """
-    while count:
+    end = int(uint(values)) + 2 * count
+    while int(uint(values)) - end:
         exponent = ((values[0] << 1) - sums[0] + total) * gamma
         values[0] = 0 if exponent >> 20 else table[(exponent & 65535) >> drop] >> (exponent >> 16)
         values = ptr16(uint(values) + 2)
         sums = ptr16(uint(sums) + 2)
-        count -= 1

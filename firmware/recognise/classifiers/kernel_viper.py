@@ -6,10 +6,11 @@ import micropython
 @micropython.viper
 def spread(probes: ptr32, vector: ptr8, features: int) -> int:
     """Puts 128 - x in all four lanes of a word for each feature x, and returns the sum of the features."""
-    total = 0
-    for i in range(features):
-        total += vector[i]
-        probes[i] = (128 - vector[i]) * 0x01010101
+    total, end = 0, int(uint(vector)) + features
+    while int(uint(vector)) - end:
+        probes[0] = (128 - vector[0]) * 0x01010101
+        total = vector[0] + 0 + total
+        probes, vector = ptr32(uint(probes) + 4), ptr8(uint(vector) + 1)
     return total
 
 
@@ -20,20 +21,18 @@ def excess(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
     A lane of s + probe has its top bit set where s >= x, and s - x below it. Two features fit a lane of 8 bits;
     they are then widened to 16, where 128 features leave two bits spare.
     """
-    blocks = word >> 8
-    last = int(uint(probes)) + 4 * (word & 255)
+    blocks, ones, lanes = word >> 8, 0x01010101, 0x00FF00FF  # a large constant is slower to load than a local
+    block_bytes = 4 * (word & 255)
     for _ in range(blocks):
         every = odd = 0
-        probe = probes
-        while last - int(uint(probe)):
-            word = probe[0]
-            word += vectors[0]
-            first = (word >> 7 & 0x01010101) * 127 & word
-            word = probe[1]
-            word += vectors[1]
-            word = ((word >> 7 & 0x01010101) * 127 & word) + first
+        probe, end = probes, int(uint(vectors)) + block_bytes
+        while int(uint(vectors)) - end:
+            word = probe[0] + 0 + vectors[0]
+            first = (word >> 7 & ones) * 127 & word
+            word = probe[1] + 0 + vectors[1]
+            word = ((word >> 7 & ones) * 127 & word) + first
             every = word + every
-            odd = (word >> 8 & 0x00FF00FF) + odd
+            odd = (word >> 8 & lanes) + odd
             vectors = ptr32(uint(vectors) + 8)
             probe = ptr32(uint(probe) + 8)
         word = every - (odd << 8)  # the even lanes, modulo 2**32

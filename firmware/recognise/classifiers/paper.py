@@ -1,7 +1,8 @@
 """The multiclass hardware-friendly SVM of Anguita et al. 2012: one against all, with Platt's sigmoids as tables."""
 
-from ..fixed import ilog2, zeros
+from ..fixed import zeros
 from ..reader import Reader, require
+from ..roots import ilog2
 from .kernel import Kernel
 from .machine import Machine
 

@@ -9,21 +9,19 @@ def weigh(weights: ptr8, values: ptr16, scores: ptr32, shape: int) -> int:
 
     `shape` is columns << 8 | rows, and columns come in fours. The values sum to 22 bits, so a score fits 30. Exact.
     """
-    first = values
+    first, end = values, int(uint(values)) + 2 * (shape >> 8)
     every = greatest = 0
-    for i in range(shape >> 8):
-        value = values[i]
-        every += value
-        if value > greatest:
-            greatest = value
+    while int(uint(values)) - end:
+        every = values[0] + 0 + every
+        if values[0] > greatest:
+            greatest = values[0]
+        values = ptr16(uint(values) + 2)
     for c in range(shape & 255):
-        total = 0 - (every << 7)
-        values = first
-        left = shape >> 8
-        while left:
-            total += weights[0] * values[0] + weights[1] * values[1] + weights[2] * values[2] + weights[3] * values[3]
+        total, values = 0 - (every << 7), first
+        while int(uint(values)) - end:
+            total = (weights[0] + 0) * values[0] + (weights[1] + 0) * values[1] + total
+            total = (weights[2] + 0) * values[2] + (weights[3] + 0) * values[3] + total
             weights = ptr8(uint(weights) + 4)
             values = ptr16(uint(values) + 8)
-            left -= 4
         scores[c] = total
     return greatest

@@ -34,13 +34,18 @@ class Features:
         jobs = zeros("H", 0)  # for each sum of products: two offsets, and a length in eights
         recipes = zeros("H", 0)
 
+        known: dict[tuple[int, int, int], int] = {}
+
         def dot(a: int, b: int, lag: int) -> int:
-            jobs.extend(array("H", (a * _ROW_BYTES, b * _ROW_BYTES + 4 * lag, (71 - lag) >> 3)))
-            return _FIRST_DOT + len(jobs) // 3 - 1
+            """The slot of a sum of products, which several features may share."""
+            if (a, b, lag) not in known:
+                known[a, b, lag] = _FIRST_DOT + len(known)
+                jobs.extend(array("H", (a * _ROW_BYTES, b * _ROW_BYTES + 4 * lag, (71 - lag) >> 3)))
+            return known[a, b, lag]
 
         for a in range(signals):
             dot(a, a, 0)
-        self.picks = reader.fields("<%dH" % count)
+        self.picks = array("H", reader.fields("<%dH" % count))
         for pick in self.picks:
             kind, a, b, lag = pick >> 12, pick >> 9 & 7, pick >> 6 & 7, pick & 63
             require(kind <= _LEAD and a < signals and b < signals, "feature")
@@ -55,12 +60,18 @@ class Features:
         jobs.extend(zeros("H", 3))  # a length of 0 ends the list
         self.history = zeros("H", 64 * 8)
         self.values = zeros("H", count)
-        rows, sums = zeros("B", signals * _ROW_BYTES), memoryview(slots)[_FIRST_DOT:]
+        rows, sums = zeros("B", signals * (_ROW_BYTES + 12) + 4), memoryview(slots)[_FIRST_DOT:]
+        self._memo = None if source else memoryview(rows)[signals * _ROW_BYTES :]  # see bank_viper.py
         self._work = (source or self.history, rows, slots, signals, jobs, sums, recipes, self.values, count)
+        self._work += (centre, dots, _describe, _combine)
+        self._halving = (halve, self.history)
 
     @micropython.native
     def condition(self, hop: ptr16, fresh: bool) -> None:
-        halve(hop, self.history)
+        halve, history = self._halving
+        halve(hop, history)
+        if fresh and self._memo:
+            self._memo[0] = 1
 
     def magnitude(self) -> "tuple[memoryview, memoryview]":
         """Where each window leaves its centred squared magnitude, and the deviation of that."""
@@ -68,11 +79,11 @@ class Features:
 
     @micropython.native
     def measure(self) -> "array[int]":
-        history, rows, slots, signals, jobs, sums, recipes, values, count = self._work
+        history, rows, slots, signals, jobs, sums, recipes, values, count, centre, dots, describe, combine = self._work
         centre(history, rows, slots, signals)
-        dots(rows, jobs, sums)
-        _describe(0, slots, signals)
-        _combine(recipes, slots, values, count)
+        dots(rows, 0, jobs, sums)
+        describe(0, slots, signals)
+        combine(recipes, slots, values, count)
         return values
 
     extract = measure

@@ -130,7 +130,9 @@ def centre(r0, r1, r2, r3):  # history, rows, slots, signals
 
 
 @micropython.asm_thumb
-def dots(r0, r1, r2):  # rows, jobs, sums
+def dots(r0, r1, r2, r3):  # rows, nothing, jobs, sums
+    mov(r1, r2)
+    mov(r2, r3)
     b(next_job)
     label(job)
     push({r0, r1, r2})

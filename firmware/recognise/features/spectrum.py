@@ -4,7 +4,8 @@ from array import array
 
 import micropython
 
-from ..fixed import PAD, bit_length, ilog2, zeros
+from ..fixed import PAD, zeros
+from ..roots import bit_length, ilog2
 
 # 4096 sin(2 pi k / 128) for a quarter turn.
 _QUARTER = (

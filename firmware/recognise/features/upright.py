@@ -2,8 +2,9 @@
 
 import micropython
 
-from ..fixed import PAD, bit_length, isqrt, zeros
+from ..fixed import PAD, zeros
 from ..reader import Reader
+from ..roots import bit_length, isqrt
 from .bank import Features as Bank
 
 try:

@@ -2,7 +2,8 @@
 
 import micropython
 
-from ..fixed import PAD, bit_length, isqrt, zeros
+from ..fixed import PAD, zeros
+from ..roots import bit_length, isqrt
 
 
 class Signal:

@@ -1,0 +1,32 @@
+"""viperhar doctor"""
+
+from argparse import ArgumentParser, Namespace
+from importlib.metadata import version
+
+from ...trainer.errors import ViperharError
+from ..doctor.checks import checks
+from ..doctor.visit import visit
+from ..output import terminal
+from ..wire.transport import Transport
+from .arguments import add_board, add_port, board_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_board(parser, required=False)
+    add_port(parser, tools=True)
+
+
+def run(args: Namespace) -> None:
+    board = board_of(args)
+    found = list(checks(visit(Transport(args.port, args.via), board, terminal.note)))
+    failed = [check.name for check in found if not check.passed]
+    if args.json:
+        rows = [check._replace(remedy=None if check.passed else check.remedy)._asdict() for check in found]
+        terminal.emit({"viperhar": version("viperhar"), "passed": not failed, "checks": rows})
+    else:
+        for check in found:
+            terminal.say(f"{'pass' if check.passed else 'FAIL'}  {check.name:<11}  {check.found}")
+            if not check.passed:
+                terminal.say(f"{'':19}{check.remedy}")
+    if failed:
+        raise ViperharError(f"the board failed: {', '.join(failed)}")

@@ -1,0 +1,97 @@
+"""Judges the facts about a board."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...trainer.errors import ViperharError
+from ...trainer.recording import COUNTS_PER_G, HOP_SECONDS
+from ..deploy import install
+from .visit import Facts
+
+_LEAST_HEAP_KB, _LEAST_FLASH_KB = 90, 200
+_RATE_ERROR = 0.06
+_GRAVITY_ERROR_G = 0.12  # the MPU-6050's offsets alone reach 0.08
+_MOST_NOISE_G = 0.04
+_MOST_CPU_SHARE = 0.05
+_REPORT = "please report this, with the output of `viperhar doctor --json`"
+_WIRING = "check 3.3 V and ground, try swapping SDA and SCL, and check --board"
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    found: str
+    remedy: str  # if it did not pass
+
+
+def checks(facts: Facts) -> Iterator[Check]:
+    """Those that an earlier failure makes impossible are left out."""
+    survey = facts.survey
+    running = f"{'.'.join(map(str, survey['version']))} on {survey['machine']}"
+    try:
+        yield Check("MicroPython", True, f"{running} ({install.architecture(survey, facts.board)})", "")
+    except ViperharError as error:
+        yield Check("MicroPython", False, running, str(error))
+    heap, flash = survey["heap"] // 1000, survey["block"] * survey["free_blocks"] // 1000
+    yield Check("Memory", heap >= _LEAST_HEAP_KB, f"{heap} kB free", "take what you can out of boot.py")
+    yield Check(
+        "Flash", flash >= _LEAST_FLASH_KB and "full" not in facts.parts, f"{flash} kB free", "delete some files"
+    )
+    if facts.expected is not None:
+        yield from _imu(facts)
+        yield from _kernels(facts)
+
+
+def _imu(facts: Facts) -> Iterator[Check]:
+    parts = facts.parts
+    error = next((f"{reply['kind']}: {reply['error']}" for reply in parts.get("imu", ())), "")
+    addresses = [f"0x{address:02x}" for reply in parts.get("scan", ()) for address in reply["addresses"]]
+    yield Check(
+        "I2C scan", bool(addresses), ", ".join(addresses) or ("no answer" if "scan" in parts else error), _WIRING
+    )
+    if not addresses:
+        return
+    if "chip" not in parts:
+        yield Check("IMU", False, error.removeprefix("SensorError: "), "docs/boards.md lists the supported chips")
+        return
+    chip = parts["chip"][0]
+    yield Check("IMU", True, f"{chip['name']} at 0x{chip['address']:02x}", "")
+    if "rate" not in parts:
+        yield Check("Rate", False, error, "check the wires, and keep them short")
+        return
+    rate, nominal = parts["rate"][0], chip["millihertz"] / 1000
+    hertz = 1000 * rate["frames"] / rate["ms"]
+    remedy = "the chip is faulty, or a clone that does not keep its rate; try another"
+    yield Check("Rate", abs(hertz / nominal - 1) <= _RATE_ERROR, f"{hertz:.1f} Hz, for a nominal {nominal:g}", remedy)
+
+    data = bytes.fromhex("".join(reply["data"] for reply in parts["frames"]))
+    g = np.frombuffer(data, ">i2" if rate["big_endian"] else "<i2").reshape(-1, 3) * (
+        rate["scale"] / 2**15 / COUNTS_PER_G
+    )
+    if len(g):
+        gravity, noise = float(np.linalg.norm(g, axis=1).mean()), float(g.std(axis=0).max())
+        remedy = f"lay the board down and try again. If it is the same, the chip's scale is wrong; {_REPORT}"
+        yield Check("Gravity", abs(gravity - 1) <= _GRAVITY_ERROR_G, f"{gravity:.2f} g", remedy)
+        remedy = "lay the board down and try again; check its supply" if noise else "the chip is stuck; try another"
+        yield Check("Noise", 0 < noise <= _MOST_NOISE_G, f"{1000 * noise:.1f} mg", remedy)
+
+
+def _kernels(facts: Facts) -> Iterator[Check]:
+    windows, failures = facts.parts.get("window", []), facts.parts.get("kernels", [])
+    assert facts.expected is not None
+    same = sum(window["values"] == row for window, row in zip(windows, facts.expected.tolist(), strict=False))
+    found = (
+        f"{failures[0]['kind']}: {failures[0]['error']}"
+        if failures
+        else f"{same} of {len(facts.expected)} windows as on this computer"
+    )
+    yield Check("Kernels", same == len(facts.expected), found, _REPORT)
+    if windows:
+        spent = round(float(np.median([window["spent"] for window in windows])))
+        share = spent / windows[0]["hertz"] / HOP_SECONDS
+        found = f"{spent:,} {windows[0]['unit']} a window to recognise, {100 * share:.2f} % of the CPU"
+        yield Check(
+            "Speed", 0 < share <= _MOST_CPU_SHARE, found, f"raise machine.freq() if you lowered it; or else {_REPORT}"
+        )

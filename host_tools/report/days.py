@@ -1,0 +1,89 @@
+"""Sums up hours or days of activities as a row for each day."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from ...trainer.recognise.model import Model, Trace
+from ...trainer.recording import HOP_SECONDS, Recording
+from ..wire.journal import Entry
+from .timeline import Band, bands
+
+MINUTES = 24 * 60
+_NO_DATE = datetime(1, 1, 1)  # where a spell with no real time is taken to start
+
+
+class Spell(NamedTuple):
+    """Some seconds of one activity."""
+
+    origin: str  # what its time counts from, if it is not a real time
+    start: datetime
+    seconds: float
+    activity: str
+    steps: int | None
+
+
+class Day(NamedTuple):
+    title: str
+    dated: bool
+    bands: list[Band]  # in minutes; each shows its commonest activity
+    minutes: list[float]  # in each activity
+    steps: list[int] | None  # in each hour
+
+
+class Days(NamedTuple):
+    names: list[str]
+    days: list[Day]
+
+
+def of_log(runs: Iterable[Entry]) -> Days:
+    return _days(
+        Spell(
+            "" if run.start_time else f"Power-up {run.power_up}",
+            run.start_time or _NO_DATE + timedelta(seconds=run.start_s),
+            run.end_s - run.start_s,
+            run.activity,
+            run.steps,
+        )
+        for run in runs
+    )
+
+
+def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> Days:
+    def spells(recording: Recording, trace: Trace) -> Iterator[Spell]:
+        who = f"{recording.name} {recording.subject}".strip()
+        start = recording.started or _NO_DATE + timedelta(seconds=max(recording.start_s, 0))
+        # At least one spell a minute, so that the steps fall in the right hour.
+        firsts = np.flatnonzero((np.diff(trace.activity, prepend=-1) != 0) | (np.arange(recording.windows) % 47 == 0))
+        steps = np.add.reduceat(np.diff(trace.steps, prepend=0), firsts).tolist()
+        for first, windows, own in zip(firsts.tolist(), np.diff(firsts, append=recording.windows), steps, strict=True):
+            at, activity = start + timedelta(seconds=(first + 1) * HOP_SECONDS), model.names[trace.activity[first]]
+            yield Spell(
+                "" if recording.started else who, at, windows * HOP_SECONDS, activity, own if model.steps else None
+            )
+
+    return _days((spell for pair in zip(recordings, traces, strict=True) for spell in spells(*pair)), model.names)
+
+
+def _days(spells: Iterable[Spell], names: Sequence[str] = ()) -> Days:
+    spells = list(spells)
+    names = list(names) or sorted({spell.activity for spell in spells}, key=lambda name: (name == "unknown", name))
+    seconds = defaultdict(lambda: np.zeros((MINUTES, len(names))))
+    steps = defaultdict(lambda: np.zeros(24, np.int64))
+    for origin, start, left, activity, own_steps in spells:
+        if own_steps is not None:
+            steps[origin, start.date()][start.hour] += own_steps
+        while left > 1e-3:
+            part = min(left, 60 - start.second - start.microsecond / 1e6)
+            seconds[origin, start.date()][60 * start.hour + start.minute, names.index(activity)] += part
+            start, left = start + timedelta(seconds=part), left - part
+    days = []
+    for (origin, date), table in seconds.items():
+        title = f"{origin}, day {date.toordinal()}" if origin else f"{date:%A} {date.day} {date:%B %Y}"
+        commonest = np.where(table.any(axis=1), table.argmax(axis=1), -1)
+        hourly = steps[origin, date].tolist() if (origin, date) in steps else None
+        days.append(Day(title, not origin, bands(commonest), (table.sum(axis=0) / 60).tolist(), hourly))
+    return Days(names, days)
