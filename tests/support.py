@@ -93,8 +93,12 @@ def assert_identical(model, recordings, on):
             np.testing.assert_array_equal(got, expected, f"{field} of {recording.name}")
 
 
+def rig_files(samples):
+    own = {path.name: path.read_bytes() for path in (ROOT / "tests" / "on_board").glob("*.py")}
+    return boards.portable_modules() | own | {"motion.bin": replay.motion_bytes(samples)}
+
+
 def on_rig(script, samples, files=(), heap="32M"):
     """The JSON lines of a script that has `Rig` from on_board/rig.py, whose chips feel `samples`."""
-    own = {path.name: path.read_bytes() for path in (ROOT / "tests" / "on_board").glob("*.py")}
-    files = boards.portable_modules() | own | {"motion.bin": replay.motion_bytes(samples)} | dict(files)
+    files = rig_files(samples) | dict(files)
     return [json.loads(line) for line in unix.run("from rig import Rig\n" + script, files, heap=heap) if line]

@@ -1,29 +1,74 @@
-"""The kernels' armv6m machine code against the integer reference. These need no firmware image."""
+"""Every CPU's machine code against the integer reference, and against the unix port. These need no firmware image."""
 
-from array import array
+import json
+from dataclasses import replace
 
-import numpy as np
 import pytest
-from bare_core import ASSEMBLY, Core
-from support import hard_inputs, person
+from bare import mpy
+from bare.board import CPUS, Board, machine_functions
+from bare.xtensa import QEMU
+from conftest import KINDS
+from support import hard_inputs, needs_unix, on_rig, person, rig_files
 
+from host_tools import targets
+from host_tools.targets import build, replay
 from trainer.recognise import modelfile
-from trainer.recording import HOP
+
+needs_qemu = pytest.mark.skipif(not QEMU, reason="no qemu-xtensa; it is in the package qemu-user")
+ARCHITECTURES = [pytest.param(arch, marks=needs_qemu if arch == "xtensawin" else ()) for arch in CPUS]
+RECORDINGS = [person(9, seconds=3), *hard_inputs()]
+
+WEAR = """
+import rig as module
+module.SETTINGS["tape"] = {"bytes": 99999, "gyroscope": False}
+module.SETTINGS["rotation"] = module.array("h", [0, 16384, 0, -16384, 0, 0, 0, 0, 16384])
+rig = Rig("Lsm6dsox", 50, 0.03)
+rig.schedule([(14, rig.interrupt)])
+rig.wear()
+for name in ("activity.log", "raw.bin"):
+    with open("viperhar/" + name, "rb") as file:
+        print('{"%s":"%s"}' % (name, module.hexlify(file.read().split(b"}")[-1]).decode()))
+"""
 
 
-@pytest.mark.parametrize("viper_only", [False, True])
-def test_machine_code_is_identical_to_the_host(model, viper_only, tmp_path):
-    modelfile.save(model, tmp_path / "model.vhm")
-    core = Core(viper_only)
-    recogniser = core.load("recognise/recogniser").Recogniser(str(tmp_path / "model.vhm"))
-    for recording in [person(9, seconds=3), *hard_inputs()]:
-        recogniser.restart()
-        rows = []
-        for hop in recording.samples[: len(recording.samples) // HOP * HOP].reshape(-1, 6 * HOP):
-            recogniser.hop[:] = array("h", hop)
-            if recogniser.step():
-                stages = recogniser.model
-                decisions = (recogniser.results[word] for word in (9, 8, 10, 11))
-                rows.append([*stages.features.values, *stages.classifier.scores, *decisions])
-        np.testing.assert_array_equal(rows, np.column_stack(model.trace(recording)), recording.name)
-    assert any(kind == ASSEMBLY for kind, _ in core.called) != viper_only
+def mismatches(board, model, recordings, monkeypatch):
+    monkeypatch.setattr(targets, "run", lambda on, script, files: board.run(script, files))
+    windows = list(replay.firmware_windows(model, recordings, "bare"))
+    return replay.mismatches(model, recordings, replay.as_traces(model, recordings, windows))
+
+
+def without_times(lines):
+    timed = ("cycles", "us", "stages", "awake_us", "clock", "hz")
+    return [{key: value for key, value in line.items() if key not in timed} for line in lines]
+
+
+@needs_unix
+@pytest.mark.parametrize("arch", ARCHITECTURES)
+def test_every_function_runs_and_is_right(arch, trained, monkeypatch):
+    board = Board(arch)
+    summing = replace(trained("ensemble"), classifier=replace(trained("ensemble").classifier, network=()))
+    for model in [*map(trained, KINDS), summing]:
+        assert mismatches(board, model, RECORDINGS, monkeypatch) == 0
+
+    files, samples = {"viperhar/model.vhm": modelfile.encode(trained("compact"))}, person(9, seconds=4).samples
+    lines = map(json.loads, board.run("from rig import Rig\n" + WEAR, rig_files(samples) | files))
+    assert without_times(lines) == without_times(on_rig(WEAR, samples, files))
+
+    shipped = [path.partition("/")[2].removesuffix(".mpy") for path in build.firmware(arch) if "/bench/" not in path]
+    shipped = [name for name in shipped if name.replace("_viper", "_thumb") == name or not arch.startswith("arm")]
+    idle = {function for name in shipped for function in machine_functions(name)} - board.called
+    assert [name for _, name, _ in idle] == ["lap"]  # of which each CPU uses one of two
+
+
+@pytest.mark.parametrize("arch", ARCHITECTURES)
+def test_a_changed_instruction_is_noticed(arch, trained, monkeypatch, tmp_path):
+    (tmp_path / "wrong.py").write_text(build.sources()["recognise/quantise"].read_text().replace(">> 14", ">> 13"))
+    _, wrong = mpy.read(build.compile_file(tmp_path / "wrong.py", arch)).functions[-1]
+
+    def alter(name, code):
+        if name != "quantise":
+            return code
+        assert 1 <= sum(a != b for a, b in zip(code, wrong, strict=True)) <= 2
+        return wrong
+
+    assert mismatches(Board(arch, alter=alter), trained("compact"), RECORDINGS[:1], monkeypatch) > 0

@@ -1,0 +1,107 @@
+"""The awkward ways of real boards, as far as the emulator and the simulator can be taught them."""
+
+import json
+
+import pytest
+from support import needs_rp2040, needs_unix, on_rig, person
+
+from host_tools.cost import worn
+from host_tools.deploy import board as boards
+from host_tools.deploy import install
+from trainer.recognise import modelfile
+
+PRETEND = """
+import json, sys, rig as module
+rig = Rig("Mpu6050", 50)
+import machine
+import viperhar.recognise.clock, viperhar.wire.cable
+
+class Sys:
+    "The real one, but for what the board says that it is."
+    def __init__(self, platform, name):
+        self.platform, self.implementation = platform, type("", (), {"_machine": name})
+    def __getattr__(self, name):
+        return getattr(sys, name)
+
+def pretend(platform, name=""):
+    sys.modules["sys"] = Sys(platform, name)
+    import viperhar.worn.power, viperhar.worn.watchdog
+    viperhar.worn.power.sys = viperhar.worn.watchdog.sys = sys.modules["sys"]
+"""
+
+
+@pytest.fixture
+def run(model_path):
+    return lambda script: on_rig(PRETEND + script, person(9).samples, {"viperhar/model.vhm": model_path.read_bytes()})
+
+
+@needs_rp2040
+def test_a_pulled_cable_neither_freezes_nor_spins_a_pico():
+    stand_in, lines = worn.start(modelfile.load("everyday"))
+    pico = stand_in.pico
+    assert next(line for line in lines if line.get("window") == 2)["awake_us"] > 0
+    pico.cable.pull()
+    cycles = pico.mcu.core.cycles
+    pico.run_until(lambda: False, 20 * 1.28)
+    assert (pico.mcu.core.cycles - cycles) / (20 * 1.28 * 125e6) < 0.005  # the share of the time awake
+    pico.cable.plug_in()
+    dropped, after = next(lines), next(lines)
+    assert (dropped["event"], after["window"]) == ("dropped", 3 + dropped["lines"])
+    assert dropped["lines"] >= 19
+
+
+@needs_unix
+def test_an_esp32_in_light_sleep_can_still_be_reached(run):
+    """It hears nothing while it sleeps, so a host speaks when it sees a line."""
+    lines = run("""
+pretend("esp32")
+module.SETTINGS["light_sleep"] = True
+naps, spoken = [], []
+machine.lightsleep = lambda ms: naps.append(rig.seconds()) or rig.sleep_ms(ms)
+
+def wait_for_input(ms):
+    if rig.seconds() > 50 and ms and not spoken:
+        spoken.append(rig.seconds())
+        rig.program.console._hear = lambda: b"?"
+        return True
+    rig.sleep_ms(ms)
+
+rig.wait_for_input = wait_for_input
+rig.schedule([(100, rig.interrupt)])
+rig.wear()
+print(json.dumps({"naps": naps, "spoken": spoken[0]}))
+""")
+    naps, spoken = lines[-1]["naps"], lines[-1]["spoken"]
+    assert spoken < 52
+    assert 30 < naps[0] < 32
+    assert next(nap for nap in naps if nap > spoken) == pytest.approx(spoken + 31, abs=1)
+    assert [line["event"] for line in lines if "event" in line] == ["hello", "hello", "repl"]
+
+
+@needs_unix
+@pytest.mark.parametrize(("name", "register"), [("Pico with RP2040", 0x40058000), ("Pico2 with RP2350", 0x400D8000)])
+def test_ctrl_c_stops_the_right_watchdog(run, name, register):
+    script = f"pretend('rp2', {name!r})\nmachine.mem32 = {{{register}: 3 << 29}}\n"
+    script += "rig.schedule([(15, rig.interrupt)])\nrig.wear()\nprint(list(machine.mem32.values()))"
+    assert run(script)[-1] == [1 << 29]
+
+
+@needs_unix
+def test_a_shared_drive_is_not_written_while_a_computer_has_it(run):
+    lines = run("""
+import os, viperhar.wire.console as console
+module.SETTINGS["shared_drive"] = True
+console.moved = lambda _: rig.seconds() < 100
+look = lambda: print(json.dumps({"written": "activity.log" in os.listdir("viperhar")}))
+rig.schedule([(99, look), (105, look), (106, rig.interrupt)])
+rig.wear()
+""")
+    assert [line["written"] for line in lines if "written" in line] == [False, True]
+
+
+@pytest.mark.parametrize(("number", "arch"), [(7, "armv7emsp"), (11, "rv32imc")])
+def test_a_pico_2_has_two_builds(cli, model_path, tmp_path, number, arch):
+    assert install.architecture({"version": [1, 24, 0], "mpy": number << 10 | 774}, boards.load("pico2")) == arch
+    cli.json("deploy", model_path, "--board", "pico2", "--arch", arch, "--out", tmp_path)
+    assert (tmp_path / "viperhar" / "worn" / "pace.mpy").read_bytes()[2] >> 2 & 15 == number
+    assert json.loads((tmp_path / "viperhar" / "settings.json").read_text())["sda"] == 4

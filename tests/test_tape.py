@@ -1,0 +1,76 @@
+"""Recording with no cable."""
+
+import time
+
+import numpy as np
+import pytest
+from serial_rig import unix_board
+from support import needs_unix, on_rig, person
+
+from host_tools.commands import record
+from host_tools.deploy import board, bundle
+from host_tools.targets import unix
+from host_tools.wire import tape
+from trainer.readers import sources
+from trainer.recognise import modelfile
+
+pytestmark = needs_unix
+
+SAMPLES = person(9).samples
+RECORD = """
+import rig as module
+module.SETTINGS["tape"] = {"bytes": %d, "gyroscope": True}
+rig = Rig("Mpu6050", 50)
+
+def power_cut():
+    print('{"tape":"%%s"}' %% module.hexlify(open("viperhar/raw.bin", "rb").read()).decode())
+    rig.interrupt()
+
+rig.schedule([%s (60, power_cut)])
+rig.wear()
+"""
+
+
+def recorded(model_path, most_bytes=10**6, events=""):
+    lines = on_rig(RECORD % (most_bytes, events), SAMPLES, {"viperhar/model.vhm": model_path.read_bytes()})
+    return bytes.fromhex(lines[-2]["tape"]), lines
+
+
+def test_a_power_cut_loses_at_most_four_seconds(model_path):
+    content, _ = recorded(model_path)
+    samples = np.vstack([hop.samples for hop in tape.hops(content)])
+    assert len(samples) >= (60 - 4.2) * 50
+    np.testing.assert_allclose(samples, SAMPLES[: len(samples)], atol=1)
+    assert len(tape.hops(content[:-100] + content)) == 2 * len(samples) // 64 - 1  # a torn block, and a new power-up
+
+
+def test_a_full_flash_stops_the_recording_and_nothing_else(model_path):
+    content, lines = recorded(model_path, most_bytes=10_000)
+    assert 7000 < len(content) <= 10_000
+    assert [line["code"] for line in lines if "code" in line] == ["recording"]
+    assert lines[-3]["window"] > 40
+
+
+def test_a_stall_is_a_gap_of_the_right_length(model_path):
+    content, lines = recorded(model_path, events="(20, lambda: rig.stall(5)),")
+    (lost,) = [line["lost"] for line in lines if "lost" in line]
+    assert sorted(np.diff([hop.seconds for hop in tape.hops(content)]))[-2:] == pytest.approx([1.28, 1.28 + lost / 50])
+
+
+def test_start_and_pull(cli, model_path, tmp_path, monkeypatch):
+    files = bundle.bundle(modelfile.load(model_path), board.load("pico"), bundle.Choices(), "x64")
+    unix.write_files(tmp_path / "flash", files)
+    kept, pull = tmp_path / "flash" / "viperhar" / "raw.bin", ("record", "--pull", "-o", tmp_path / "me.csv")
+    with unix_board(tmp_path, SAMPLES) as port:
+        assert cli.json("record", "--start", "--port", port)["minutes"] > 1
+        cli.lines("monitor", "--port", port, "--count", 10)
+        with monkeypatch.context() as patch:
+            patch.setattr(record.Path, "read_bytes", lambda _: b"a bad disk")
+            assert "board keeps its copy" in cli.error(*pull, "--port", port)
+        assert kept.exists()
+        (tmp_path / "me.csv").unlink()
+        assert cli.json(*pull, "--port", port)["undated_parts"] == 0
+    assert not kept.exists()
+    first = sources.read(tmp_path / "me.csv").recordings[0]
+    np.testing.assert_allclose(first.samples[:500], SAMPLES[:500, :3], atol=1)
+    assert float((tmp_path / "me.csv").read_text().splitlines()[1].split(",")[0]) == pytest.approx(time.time(), abs=300)
