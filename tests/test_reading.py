@@ -134,7 +134,7 @@ def test_each_form(name, tmp_path):
     content, channels, hints = FORMS[name]
     found = sources.read(put(tmp_path, {name: content}), hints=Hints(**hints))
     assert_is_the_motion(found, channels)
-    assert found.rate_hz == pytest.approx(20 if name == "slow.csv" else 100, rel=0.25 if "whole" in name else 0.01)
+    assert found.rate_hz == pytest.approx(20 if name == "slow.csv" else 100, rel=0.01)
     assert found.mean_magnitude_g == pytest.approx(np.linalg.norm(motion(T)[:, :3], axis=1).mean(), abs=0.002)
     assert bool(found.warnings) == (name in ("ios.csv", "serial.txt", "slow.csv")), found.warnings
 
@@ -203,7 +203,7 @@ def test_a_stored_recording_splits_at_its_gap():
     ("content", "warning"),
     [
         (PHYPHOX + rows("{s},{3},{4},{5}", 1, 0.2), "gravity seems to be removed"),
-        ("t,ax,ay,az,gx,gy,gz\n" + rows("{s},{0},{1},{2},{3},{4},{5}", 1, RAD), "--gyro-unit"),
+        ("t,ax,ay,az,gx,gy,gz\n" + rows("{s},{0},{1},{2},{3:.0f},{4:.0f},{5:.0f}", 1, 16.4), "--gyro-unit"),
         (PLAIN + "".join(f"{6 + n / 100},2.0,0,0\n" for n in range(4)), "4 rows are clipped"),
         (PLAIN.replace("\n3.0,", "\n3.0,oops") + "6.0,1,0,0,7\n6.01,1", "3 rows are unreadable"),
         (PLAIN + rows("{s},{0},{1},{2}", t=T + 60), "1 gaps"),

@@ -44,7 +44,7 @@ def read(*data: str | Path, **options: Any) -> list[Recording]:
         options["labels"] = Path(options["labels"])
     found = sources.read(*data, hints=Hints(**options))
     recordings = found.usable()
-    _warn(found.warnings)
+    _warn(found.questions + found.warnings)
     return recordings
 
 

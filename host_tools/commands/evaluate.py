@@ -31,7 +31,7 @@ def run(args: Namespace) -> None:
     model = modelfile.load(args.model)
     if args.html:
         check_writable(args.html, args.model, args.data, args.labels)
-    recordings = with_windows(read_data(args, args.data).chosen(args.subjects), args.data)
+    recordings = with_windows(read_data(args, args.data, labelled=True).chosen(args.subjects), args.data)
     if args.on == "host":
         traces, mismatches = [model.trace(recording) for recording in recordings], 0
     else:

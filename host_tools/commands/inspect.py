@@ -76,7 +76,7 @@ def _data(found: Found) -> dict[str, Any]:
         "subjects": list(dict.fromkeys(r.subject for r in found.recordings if r.subject)),
         "activity_seconds": {activity: samples / RATE_HZ for activity, samples in sorted(seconds.items())},
         "decisions": found.decisions,
-        "warnings": found.refusals + found.warnings,
+        "warnings": found.refusals + found.questions + found.warnings,
     }
 
 

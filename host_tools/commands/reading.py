@@ -1,6 +1,8 @@
 """Reading recordings for a command, with the options that override what the reader works out."""
 
 from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
@@ -10,12 +12,12 @@ from ...trainer.readers.found import Found
 from ...trainer.readers.hints import Hints
 from ...trainer.readers.sets import SETS
 from ...trainer.recognise.rotation import Rotation
-from ...trainer.recording import RATE_HZ, WINDOW, Recording
+from ...trainer.recording import RATE_HZ, WINDOW, Recording, each_person
 from ..output import terminal
 
 DATA_HELP = f"a file, a folder, or a data set: {', '.join(SETS)}"
 _TYPES = {"skip_rows": int, "rate": float, "labels": Path}
-_MOST_WARNINGS = 12
+_MOST_PEOPLE = 7
 
 
 def add_reading(parser: ArgumentParser, turning: bool = True) -> None:
@@ -34,12 +36,13 @@ def hints_of(args: Namespace) -> Hints:
     return Hints(**{hint.name: getattr(args, hint.name) for hint in fields(Hints)})
 
 
-def read_data(args: Namespace, *data: str, own_share: float = sources.OWN_SHARE) -> Found:
+def read_data(args: Namespace, *data: str, own_share: float = sources.OWN_SHARE, labelled: bool = False) -> Found:
+    """Only a command that needs `labelled` data stops for a question about its labels or people."""
     found = sources.read(*data, hints=hints_of(args), own_share=own_share)
     found.usable()
-    terminal.warn(found.warnings[:_MOST_WARNINGS])
-    if len(found.warnings) > _MOST_WARNINGS:
-        terminal.warn([f"{len(found.warnings) - _MOST_WARNINGS} more; `viperhar inspect` lists them all"])
+    if labelled and found.questions:
+        raise ViperharError(found.questions[0])
+    terminal.warn(found.warnings)
     if getattr(args, "rotation", None):
         found.recordings = list(map(Rotation.load(args.rotation).rotate, found.recordings))
     return found
@@ -49,3 +52,18 @@ def with_windows(recordings: list[Recording], source: str) -> list[Recording]:
     if not any(recording.windows for recording in recordings):
         raise ViperharError(f"{source} has no unbroken {WINDOW / RATE_HZ} s, which one window needs; record for longer")
     return [recording for recording in recordings if recording.windows]
+
+
+def show_people(recordings: Sequence[Recording]) -> None:
+    """Seconds of each activity by each person, in which a misread label or path stands out."""
+    seconds: Counter[tuple[str, str]] = Counter()
+    for recording in recordings:
+        for start, stop, activity in recording.stretches:
+            seconds[recording.subject, activity] += (stop - start) / RATE_HZ  # type: ignore
+    people, activities = each_person(person for person, _ in seconds), sorted({activity for _, activity in seconds})
+    groups = [(person or "someone", [person]) for person in people]
+    if len(people) > _MOST_PEOPLE:
+        groups[_MOST_PEOPLE - 1 :] = [(f"{len(people) - _MOST_PEOPLE + 1} more", people[_MOST_PEOPLE - 1 :])]
+    rows = ([name, *(f"{sum(seconds[p, name] for p in group):,.0f}" for _, group in groups)] for name in activities)
+    if seconds:
+        terminal.console(stderr=True).print(terminal.table(["Seconds of", *(title for title, _ in groups)], rows))

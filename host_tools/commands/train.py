@@ -17,7 +17,7 @@ from ...trainer.recording import tidy_name
 from ..output import terminal
 from ..output.terminal import percent
 from .arguments import names
-from .reading import DATA_HELP, add_reading, read_data
+from .reading import DATA_HELP, add_reading, read_data, show_people
 
 _BITS = {"weight_bits": "a weight (k)", "kernel_bits": "a kernel value (u)", "feature_bits": "a feature (v)"}
 
@@ -81,7 +81,7 @@ def run(args: Namespace) -> None:
     given = {option.name: getattr(args, option.name, None) for option in fields(Options)}
     options = Options(**{name: value for name, value in given.items() if value is not None}, progress=terminal.track)
     check_writable(args.output, *args.data, args.labels)
-    found = read_data(args, *args.data, own_share=args.own_share)
+    found = read_data(args, *args.data, own_share=args.own_share, labelled=True)
     subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
     test, rest = found.split(subjects)
     if not rest:
@@ -89,6 +89,7 @@ def run(args: Namespace) -> None:
     if args.baseline and not (test and args.method == "paper"):
         raise ViperharError("--baseline needs --method paper and --test-subjects")
 
+    show_people(rest)
     training = train(rest, options)
     model = training.model
     modelfile.save(model, args.output)

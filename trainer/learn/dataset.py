@@ -1,5 +1,7 @@
 """The windows to learn from, and their division into folds for cross-validation."""
 
+import re
+import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -137,5 +139,7 @@ def _classes(recordings: Sequence[Recording]) -> tuple[str, ...]:
 
 def check_name(name: str) -> str:
     if len(name.encode(errors="replace")) > MAX_NAME_BYTES or min(name) < " ":
-        raise ViperharError(f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; rename it")
+        start, word = re.split(r"[=,\0-\x1f]", name)[0][:40], max(re.findall(r"\w+", name) or ["short"], key=len)
+        remedy = f"rename it, as with --relabel {shlex.quote(f'{start}*={word[:12]}')}"
+        raise ViperharError(f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; {remedy}")
     return name

@@ -1,11 +1,11 @@
-"""Files to read, wherever they lie: on their own, in a folder, in a zip, gzipped, or as Edge Impulse's JSON."""
+"""Files to read, wherever they lie: on their own, in a folder, in a zip, or gzipped."""
 
 import gzip
-import io
-import json
 import os
 import zipfile
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -17,8 +17,7 @@ from ..errors import ViperharError
 
 MAX_BYTES = 8 << 30
 MAX_FILES = 10_000
-_MAX_JSON_BYTES = 64 << 20
-_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".dat", ".json")
+_NOT_ARCHIVES = (".gt3x", ".npz", ".xlsx", ".ods", ".docx")  # though they are zips
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,11 @@ class Entry:
     name: str  # for messages
     parts: tuple[str, ...]  # its folders and file name, below what the user named
     open: Callable[[], IO[bytes]]
+    frames: Callable[[], Iterator[pd.DataFrame]] | None = None  # its table, if it is not text
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.parts[-1].lower().removesuffix(".gz")).suffix
 
     @property
     def stem(self) -> str:
@@ -40,15 +44,14 @@ def find(path: Path) -> list[Entry]:
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         for file in (Path(folder, name) for name in sorted(names)):
             parts = file.relative_to(path).parts
-            if _wanted(parts) or file.suffix.lower() == ".zip":
+            if _wanted(parts) and file.is_file():
                 entries += _of_file(file, parts)
             _check_count(path, len(entries))
     return entries
 
 
 def _wanted(parts: tuple[str, ...]) -> bool:
-    hidden = any(part.startswith(".") or part in ("__MACOSX", "meta") for part in parts)
-    return not hidden and parts[-1].lower().removesuffix(".gz").endswith(_SUFFIXES)
+    return not any(part.startswith(".") or part in ("__MACOSX", "meta", "Thumbs.db", "desktop.ini") for part in parts)
 
 
 def _of_file(path: Path, parts: tuple[str, ...]) -> list[Entry]:
@@ -57,7 +60,7 @@ def _of_file(path: Path, parts: tuple[str, ...]) -> list[Entry]:
     _check_size(str(path), path.stat().st_size)
     with path.open("rb") as file:
         zipped = file.read(4) == b"PK\x03\x04"
-    if not zipped:
+    if not zipped or path.suffix.lower() in _NOT_ARCHIVES:
         return [_entry(str(path), parts, lambda: path.open("rb"))]
     try:
         with zipfile.ZipFile(path) as archive:
@@ -65,7 +68,7 @@ def _of_file(path: Path, parts: tuple[str, ...]) -> list[Entry]:
     except zipfile.BadZipFile as error:
         raise ViperharError(f"{path} is a damaged zip file; export it again") from error
     if any(member.filename == "[Content_Types].xml" for member in members):
-        raise ViperharError(f"{path} is a spreadsheet; save it as CSV")
+        return [_entry(str(path), parts, lambda: path.open("rb"))]
     if any(member.flag_bits & 1 for member in members):
         raise ViperharError(f"{path} is encrypted; unpack it first")
     _check_count(path, len(members))
@@ -83,27 +86,7 @@ def _member(path: Path, member: zipfile.ZipInfo) -> IO[bytes]:
 
 
 def _entry(name: str, parts: tuple[str, ...], raw: Callable[[], IO[bytes]]) -> Entry:
-    if name.lower().endswith(".gz"):
-        return Entry(name, parts, lambda: gzip.open(raw()))  # type: ignore
-    if name.lower().endswith(".json"):
-        return Entry(name, parts, lambda: _edge_impulse(name, raw))
-    return Entry(name, parts, raw)
-
-
-def _edge_impulse(name: str, raw: Callable[[], IO[bytes]]) -> IO[bytes]:
-    """Its data acquisition format, as the same table in CSV."""
-    with raw() as file:
-        content = file.read(_MAX_JSON_BYTES + 1)
-    if len(content) > _MAX_JSON_BYTES:
-        raise ViperharError(f"{name} is over the limit of {_MAX_JSON_BYTES >> 20} MB for JSON; export it as CSV")
-    try:
-        payload = json.loads(content)["payload"]
-        header = [f"{sensor['name']} ({sensor.get('units', '')})" for sensor in payload["sensors"]]
-        table = pd.DataFrame(payload["values"], columns=header)
-        table.insert(0, "time (ms)", table.index * float(payload["interval_ms"]))
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-        raise NotARecordingError(f"{name} is JSON, but not an Edge Impulse sample; export it as CSV") from error
-    return io.BytesIO(table.to_csv(index=False).encode())
+    return Entry(name, parts, (lambda: gzip.open(raw())) if name.lower().endswith(".gz") else raw)  # type: ignore
 
 
 class NotARecordingError(ViperharError):
@@ -118,3 +101,15 @@ def _check_size(name: str, size: int) -> None:
 def _check_count(path: Path, count: int) -> None:
     if count > MAX_FILES:
         raise ViperharError(f"{path} holds more than {MAX_FILES:,} files; give a smaller folder")
+
+
+@contextmanager
+def explained(entry: Entry) -> Iterator[None]:
+    try:
+        yield
+    except UnicodeError as error:
+        raise ViperharError(f"{entry.name} has bytes that do not fit its encoding; give --encoding") from error
+    except pd.errors.ParserError as error:
+        raise ViperharError(f"{entry.name} is not a well-formed table ({error}); check its quotes") from error
+    except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, NotImplementedError) as error:
+        raise ViperharError(f"cannot unpack {entry.name}: {error}; export it again") from error

@@ -1,12 +1,24 @@
 """What a reader found."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import ViperharError
 from ..recording import COUNTS_PER_G, RATE_HZ, Recording, each_person, tidy_name
+
+
+class Doubt(NamedTuple):
+    file: str  # or empty
+    text: str
+
+    @property
+    def kind(self) -> str:
+        """How it begins, without its numbers."""
+        return re.sub(r"[\d.,]+", "", self.text)[:24]
 
 
 @dataclass
@@ -18,9 +30,22 @@ class Found:
     rate_hz: float | None = None
     mean_magnitude_g: float = 0.0
     decisions: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)  # why it can be described, but not used
     test_subjects: tuple[str, ...] = ()  # a data set's usual test people
+    questions: list[str] = field(default_factory=list)  # why its labels and people cannot be trusted
+
+    @property
+    def warnings(self) -> list[str]:
+        """One for each kind of doubt."""
+        kinds: dict[str, list[Doubt]] = {}
+        for doubt in self.doubts:
+            kinds.setdefault(doubt.kind, []).append(doubt)
+        lines = []
+        for first, *more in kinds.values():
+            where = f"{first.file} and {len(more):,} more" if more else first.file
+            lines.append(f"{where}: {first.text}" if first.file else first.text)
+        return lines
 
     def usable(self) -> list[Recording]:
         if self.refusals:
@@ -58,9 +83,10 @@ class Found:
             [recording for part in parts for recording in part.recordings],
             rows,
             parts[0].rate_hz if max(rates) <= 1.1 * min(rates) else None,
-            sum(part.mean_magnitude_g * part.rows for part in parts) / rows,
+            sum(part.mean_magnitude_g * part.rows for part in parts) / max(rows, 1),
             {key: " | ".join(dict.fromkeys(p.decisions[key] for p in parts if key in p.decisions)) for key in keys},
-            [warning for part in parts for warning in part.warnings],
+            [doubt for part in parts for doubt in part.doubts],
             [refusal for part in parts for refusal in part.refusals],
             tuple(dict.fromkeys(subject for part in parts for subject in part.test_subjects)),
+            [question for part in parts for question in part.questions],
         )

@@ -1,119 +1,55 @@
-"""Labels and people that are not in a table's own columns: from the names of files, or from a file of spans."""
+"""What labels are not, and renaming them."""
 
 import re
+import shlex
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
-import pandas as pd
+from dataclasses import replace
+from itertools import groupby, pairwise
 
 from ..errors import ViperharError
-from ..recording import tidy_name
-from . import entries, layout
-from .clock import Clock
-from .hints import Hints
-from .table import explained
+from ..recording import Recording, Stretch, tidy_name
 
-_PERSON = re.compile(r"(s|p|sub|subj|subject|user|person|participant|id)[-_ ]?\d+")
-_TAKE = re.compile(r"(take|trial|run|rep|session|rec|recording|part|data|train|test|training|testing|raw)?[-_ ]?\d*")
-_MOTION = re.compile(r"walk|run|jog|sit|stand|stair|l[ay]y?ing|lie|jump|cycl|bike|idle|rest|still|wave|squat|sleep")
+_BLANKS = ("", "nan", "null", "n/a", "na", "<na>", "#n/a")
 
 
-class Names(NamedTuple):
-    activity: str = ""
-    subject: str = ""
+def without_blanks(stretches: Sequence[Stretch], also: str = "") -> list[Stretch]:
+    return [stretch for stretch in stretches if stretch.activity not in (*_BLANKS, also)]
 
 
-class Span(NamedTuple):
-    start: float
-    end: float
-    activity: str
-    file: str  # empty for any
-
-
-def by_pattern(parts: Sequence[str], pattern: str) -> Names:
-    """The pattern must match the end of the path, whose extension and sensor's name are already off."""
-    fields = {"{activity}": "(?P<activity>[^/]+?)", "{subject}": "(?P<subject>[^/]+?)", "*": "[^/]*"}
-    pieces = re.split(r"(\{activity\}|\{subject\}|\*)", re.sub(r"\.(csv|txt|tsv|json|zip)$", "", pattern))
-    try:
-        match = re.search("(^|/)" + "".join(fields.get(p, re.escape(p)) for p in pieces) + "$", "/".join(parts))
-    except re.error as error:
-        raise ViperharError("--names may have {activity} and {subject} once each") from error
-    if not match:
-        raise ViperharError(f"{'/'.join(parts)} does not match --names {pattern}")
-    return Names(**{field: tidy_name(text) for field, text in match.groupdict().items()})
-
-
-def by_guess(paths: Sequence[Sequence[str]]) -> list[Names]:
-    """Takes the level of the paths that reads most like activities, and any that reads like people."""
-    rows = [[tidy_name(part).split(".")[0] for part in parts] for parts in paths]
-    if len({len(row) for row in rows}) > 1:
-        rows = [row[:1] for row in rows]
-    rows = [row[:-1] + pieces for row, pieces in zip(rows, _split_stems([row[-1] for row in rows]), strict=True)]
-    levels = [
-        [re.sub(r"[-_ (]*[\d)]+$", "", n) if not _PERSON.fullmatch(n) else n for n in level]
-        for level in zip(*rows, strict=True)
+def ask_about_zero(recordings: Sequence[Recording]) -> list[str]:
+    """In many data sets 0 fills the time between numbered activities, but in others it is an activity."""
+    sequences = [[name for name, _ in groupby(stretch.activity for stretch in r.stretches)] for r in recordings]
+    changes = [pair for sequence in sequences for pair in pairwise(sequence)]
+    numbers = {name for pair in changes for name in pair}
+    if len(numbers) < 3 or not all(map(str.isdigit, numbers)) or not all("0" in pair for pair in changes):
+        return []
+    return [
+        "the label 0 lies between all the others; give --relabel 0= if it is no activity, or --relabel 0=0 if it is"
     ]
-    people = next((level for level in levels if all(map(_PERSON.fullmatch, level))), None)
-    worded = [level for level in levels if level is not people and not all(map(_is_take, level))]
-    if not worded:
-        return [Names("", subject) for subject in people or [""] * len(rows)]
-    activities = max(worded, key=lambda level: (len({n for n in level if _MOTION.search(n)}), len(set(level)) > 1))
-    for level in worded:  # a person's name comes up with several activities, and each activity with several people
-        pairs = set(zip(level, activities, strict=True))
-        if not people and len(pairs) > max(len(set(level)), len(set(activities))):
-            people = level
-    return [Names(*pair) for pair in zip(activities, people or [""] * len(rows), strict=True)]
 
 
-def _is_take(name: str) -> bool:
-    return name != "run" and bool(_TAKE.fullmatch(name))
+def relabelled(recordings: Sequence[Recording], rules: str) -> list[Recording]:
+    """`rules` is as in 'jog*=running,0='. The first that fits a label holds, and an empty name drops it."""
+    present = sorted({stretch.activity for recording in recordings for stretch in recording.stretches})
+    names: dict[str, str] = {}
+    for rule in filter(str.strip, re.findall(r"([^=]*=[^,]*|[^=]+),?", rules)):
+        old, mark, new = map(tidy_name, rule.partition("="))
+        if not mark:
+            raise ViperharError(f"--relabel takes OLD=NEW with commas between, not {shlex.quote(rule)}")
+        fitting = [name for name in present if re.fullmatch(re.escape(old).replace(r"\*", ".*"), name)]
+        if not fitting and old not in _BLANKS and old != "0":  # which may have gone already
+            raise ViperharError(f"--relabel names {old!r}, but the labels are {', '.join(present[:20]) or 'missing'}")
+        names = dict.fromkeys(fitting, new) | names
+    return [replace(recording, stretches=_renamed(recording.stretches, names)) for recording in recordings]
 
 
-def _split_stems(stems: list[str]) -> list[list[str]]:
-    """Splits "anna_walking" in two, but not "walking_upstairs": only where a word is a person's or forms a grid."""
-    for pattern in (r"([^-_ ]+)[-_ ]+(.+)", r"(.+?)[-_ ]+([^-_ ]+)"):
-        matches = [re.fullmatch(pattern, re.sub(r"[-_ ]+\d+$", "", stem)) for stem in stems]
-        pairs = [list(match.groups()) for match in matches if match]
-        if len(pairs) == len(stems):
-            left, right = (set(side) for side in zip(*pairs, strict=True))
-            grid = min(len(left), len(right)) > 1 and len(set(map(tuple, pairs))) >= 0.8 * len(left) * len(right)
-            if grid or any(all(map(_PERSON.fullmatch, side)) for side in (left, right)):
-                return pairs
-    return [[stem] for stem in stems]
-
-
-def read_spans(path: Path, encoding: str | None) -> list[Span]:
-    """Rows of start, end and label, with the recording's file name as an optional fourth; a header may reorder them."""
-    if not path.is_file():
-        raise ViperharError(f"there is no file {path}; correct --labels")
-    entry = entries.Entry(str(path), (path.name,), lambda: path.open("rb"))
-    with explained(entry):
-        found = layout.sniff(entry, Hints(encoding=encoding), numbers=2)
-        chunks = list(found.chunks(entry, range(found.width)))
-    table = pd.concat([table for table, _ in chunks])
-    if found.guessed_encoding:
-        raise ViperharError(f"{path} is not UTF-8; save it as that, or give --encoding, such as cp1252")
-    header = [name.lower() for name in found.header or []]
-
-    def named(pattern: str) -> int | None:
-        return next((column for column, name in enumerate(header) if re.search(pattern, name)), None)
-
-    timed = [column for column, cell in enumerate(found.rows[0]) if layout.is_value(cell)]
-    start, end = named("start|begin|from|onset"), named("end|stop|^to$|offset")
-    start, end = timed[:2] if start is None or end is None else (start, end)
-    file = named("file|recording")
-    others = [column for column in range(found.width) if column not in (start, end, file)]
-    if not others or any(skipped for _, skipped in chunks):
-        raise ViperharError(f"each row of {path} must have a start, an end and a label")
-    label = next((column for column in others if column == named("label|activity|class")), others[0])
-    file = others[1] if not header and len(others) > 1 else file
-    in_ms = header and re.search(r"ms\b", header[start])
-    clock = Clock(found, table.loc[:, start], told="ms" if in_ms else "s")
-    times = clock.seconds(pd.Series(table.loc[:, [start, end]].to_numpy().ravel())).reshape(-1, 2)
-    if len(bad := np.flatnonzero(~(times[:, 0] <= times[:, 1]))):
-        raise ViperharError(f"data row {bad[0] + 1} of {path} does not have a start and a later end; mend it")
-    files = [""] * len(table) if file is None else table.loc[:, file].fillna("").str.strip()
-    rows = zip(times.tolist(), table.loc[:, label].fillna(""), files, strict=True)
-    return sorted(Span(a, b, tidy_name(activity), name) for (a, b), activity, name in rows if tidy_name(activity))
+def _renamed(stretches: Sequence[Stretch], names: dict[str, str]) -> tuple[Stretch, ...]:
+    """Neighbours that come to share a name become one."""
+    joined: list[Stretch] = []
+    for before, (start, stop, old) in zip((None, *stretches), stretches, strict=False):
+        name = names.get(old, old)
+        if before and before.activity != old and joined and joined[-1][1:] == (start, name):
+            start = joined.pop().start
+        if name:
+            joined.append(Stretch(start, stop, name))
+    return tuple(joined)

@@ -2,30 +2,33 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import ViperharError
-from ..recording import tidy_name
-from . import entries, labels, takes
+from . import devices, labels, own_files
 from .found import Found
 from .hints import Hints
 from .sets import SETS, hapt
-from .table import Table
 
 OWN_SHARE = 0.3
 
 
 def read(*sources: str | Path, hints: Hints | None = None, own_share: float = OWN_SHARE) -> Found:
     """Beside a data set, the user's own recordings are weighted to be at least `own_share` of the whole."""
+    hints = hints or Hints()
     published = {source: found for source in sources if (found := _dataset(source))}
+    for found in published.values():
+        found.recordings = devices.at_position(found.recordings, hints.device)
     paths = [Path(source) for source in sources if source not in published]
     parts = [_balanced(Found.joined(list(published.values())))] if published else []
     if paths:
-        own = _tables(paths, hints or Hints())
+        own = own_files.read(paths, hints)
         parts.append(_weighted(own, Found.joined(parts), own_share) if parts else own)
-    return Found.joined(parts)
+    found = Found.joined(parts)
+    if hints.relabel:
+        found.recordings = labels.relabelled(found.recordings, hints.relabel)
+    return found
 
 
 def _dataset(source: str | Path) -> Found | None:
@@ -40,49 +43,6 @@ def _dataset(source: str | Path) -> Found | None:
 def _is_users_own(name: str) -> bool:
     """A file or folder that happens to be named like a data set."""
     return Path(name).exists() and Path(name).resolve() != SETS[name].path.resolve()
-
-
-def _tables(paths: Sequence[Path], hints: Hints) -> Found:
-    tables, passed_over = [], []
-    for path in paths:
-        inside = [
-            e for e in entries.find(path) if not (hints.labels and Path(e.name).resolve() == hints.labels.resolve())
-        ]
-        before = len(tables)
-        for entry in inside:
-            try:
-                tables.append(Table(entry, hints))
-            except entries.NotARecordingError as error:
-                if len(inside) == 1:
-                    raise
-                passed_over.append(f"left out: {error}")
-        if len(tables) == before:
-            raise ViperharError(f"there are no recordings in {path}; give CSV or text files of x, y and z")
-    groups = takes.group(tables)
-    if hints.names:
-        names = [labels.by_pattern(_full_path(take), hints.names) for take in groups]
-    else:
-        names = labels.by_guess([take.path or _full_path(take)[-1:] for take in groups])
-    spans = labels.read_spans(hints.labels, hints.encoding) if hints.labels else None
-    overrides = labels.Names(tidy_name(hints.activity or ""), tidy_name(hints.subject or ""))
-    found = Found.joined([take.read(name, spans, overrides) for take, name in zip(groups, names, strict=True)])
-    found.warnings += passed_over
-    guessed = [name for take, name in zip(groups, names, strict=True) if take.main.columns.activity is None]
-    if guessed and not (hints.names or hints.labels or hints.activity):
-        activities, people = (", ".join(sorted(set(filter(None, side)))) for side in zip(*guessed, strict=True))
-        found.decisions["labels"] = f"from names: {activities or 'none'}"
-        if len(guessed) > 1:
-            found.warnings.append(
-                f"going by the names of files, the activities are {activities or 'unknown'} and the people "
-                f"{people or 'one and the same'}; give --names if that is wrong"
-            )
-    return found
-
-
-def _full_path(take: takes.Take) -> tuple[str, ...]:
-    """With the folders above what the user named."""
-    entry = take.main.entry
-    return Path(entry.name).absolute().parts[1 : -len(entry.parts)] + take.path
 
 
 def _balanced(found: Found) -> Found:

@@ -1,190 +1,186 @@
-"""Reads any text table of motion into runs at 50 Hz, in bounded memory, saying what it decided and doubts."""
+"""Reads a stream into runs at 50 Hz, in bounded memory, saying what it decided and doubts."""
 
-import gzip
-import re
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from copy import copy
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import ViperharError
 from ..recording import COUNTS_PER_DPS, COUNTS_PER_G, RATE_HZ, Floats, Ints, tidy_name
-from . import columns as roles
-from . import layout, units
-from .clock import Clock, NoClockError, typical_step
-from .columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
-from .entries import Entry, NotARecordingError
-from .found import Found
-from .hints import RATES_HZ, Hints
+from . import units
+from .clock import NoClockError
+from .entries import NotARecordingError, explained
+from .evidence import Force, Turning
+from .found import Doubt, Found
+from .hints import Hints
+from .layout import Chunk
 from .quality import Quality
 from .resample import Resampler, Run
+from .streams import Stream
+from .timing import Timing
+from .words import ACTIVITY, GYROSCOPE, SUBJECT
 
 MAX_DAYS = 31
 _MAX_NAMES = 10_000
+_MOST_WITNESSES = 100  # files that are looked at to settle the units of their form
+
+
+class Start(NamedTuple):
+    """What a stream's first chunk shows."""
+
+    timing: Timing | NoClockError
+    force: Force | None
+    turning: Turning | None
 
 
 class Table:
-    """Making one reads only the file's start. `sensor` then says what it holds, and `read` gets the rest."""
-
-    def __init__(self, entry: Entry, hints: Hints) -> None:
-        self.entry, self.hints = entry, hints
-        with explained(entry):
-            self.layout = layout.sniff(entry, hints)
-        self.columns = roles.assign(entry, self.layout, hints)
-        sensors = self.columns.sensors
-        self._motion = [sensors[sensor] for sensor in (ACCELERATION, LINEAR, GRAVITY) if sensor in sensors]
-        self.sensor = ACCELERATION if len(self._motion) > 1 else min(sensors, key=lambda sensor: sensor == GYROSCOPE)
-        self.found = Found(decisions=self.layout.describe() | {"columns": self.columns.describe(self.layout.width)})
+    def __init__(self, stream: Stream, hints: Hints, form: list["Table"]) -> None:
+        """It joins `form`, the tables with which it pools its evidence."""
+        self.stream, self.hints, self._form = stream, hints, form
+        self.found = Found(decisions={"format": stream.format.name} | stream.layout.describe())
         self.names = [""]  # of subjects and activities, by their tags
-        self.first_time: float | None = None
+        self.timing: Timing | None = None
         self.acceleration_unit = ""
-        self._clock: Clock | None = None
-        self._scales = np.ones(0)
-        self._step = 0.0
+        self._start: Start | None = None
+        form.append(self)
 
     def read(self, origin: float | None = None, aligned: bool = False, part: bool = False) -> list[Run]:
         """With `aligned`, runs lie on one grid: through `origin`, or the first time. A `part` may lack gravity."""
-        columns, found = self.columns, self.found
-        text = [column for column in (columns.activity, columns.subject) if column is not None]
-        with explained(self.entry):
-            chunks = self.layout.chunks(self.entry, text)
-            first = next(chunks)
-            resampler = self._decide(first[0], part, origin, aligned)
-            quality = Quality(self._scales, bool(self._motion))
-            for table, too_long in chain([first], chunks):
-                values, times = self._values(table), self._times(table)
-                good = np.isfinite(values[:, :3]).all(axis=1) & np.isfinite(times)
-                quality.add(values[good], too_long + int((~good).sum()), table.loc[~good])
-                if resampler and good.any():
-                    tags = (self._tags(table, column)[good] for column in (columns.subject, columns.activity))
-                    resampler.add(times[good], _bridged(values[good]) * self._scales, *tags)
-                    if resampler.seconds > MAX_DAYS * 86400:
-                        raise ViperharError(f"{self.entry.name} is over the limit of {MAX_DAYS} days; split it")
-        found.rows, found.mean_magnitude_g = quality.rows, quality.mean_magnitude_g
-        if quality.skipped > max(quality.rows / 10, 5) and not self.hints.columns:
-            found.refusals.append(f"{self.entry.name}: {quality.warnings(None)[0]}; mend them, or give --columns")
+        with explained(self.stream.entry):
+            chunks = self.stream.chunks()
+            first = next(chunks, None)
+            start = self._look(first)
+            scales = self._settle(start, part)
+            quality, resampler = Quality(scales, bool(self.stream.motion)), None
+            if timing := self.timing:
+                origin = timing.first_time if origin is None else origin
+                resampler = Resampler(timing.step, timing.tick, origin if aligned else None)
+            for chunk in chain([first] if first else [], chunks):
+                self._take(chunk, scales, quality, resampler)
         runs = resampler.finish() if resampler else []
-        if resampler and resampler.seconds > 0:
-            found.rate_hz = resampler.steps / resampler.seconds
-            if resampler.gaps:
-                self._warn(f"it has {resampler.gaps:,} gaps or jumps in time, and is split there")
-        for warning in quality.warnings(found.rate_hz):
-            self._warn(warning)
-        if self.layout.guessed_encoding and not "".join(self.names).isascii():
-            self._warn("it is not UTF-8, so its names are read as cp1252; give --encoding if they look wrong")
+        self._sum_up(quality, resampler)
         return runs
 
-    def _decide(self, table: pd.DataFrame, part: bool, origin: float | None, aligned: bool) -> Resampler | None:
-        """Settles the clock and the units from the first chunk."""
-        hints, columns, decisions = self.hints, self.columns, self.found.decisions
-        if GYROSCOPE in columns.sensors and self._motion and np.isnan(self._values(table)[:, 3:]).all():
-            del columns.sensors[GYROSCOPE]
-        values = self._values(table)
-        if not np.isfinite(values[:, :3]).all(axis=1).any():
-            raise NotARecordingError(f"{self.entry.name} has no row of three axes; check --columns and --decimal")
-        if columns.doubt:
-            self._warn(f"{columns.doubt}; give --columns to choose")
-        tick = 0.0
+    def _look(self, first: Chunk | None) -> Start:
+        stream = self.stream
+        values = stream.values(first.table) if first else np.empty((0, 3))
+        good = np.isfinite(values[:, :3]).all(axis=1)
+        if not first or not good.any():
+            raise NotARecordingError(f"{stream.entry.name} has no row of three axes; check --columns and --decimal")
         try:
-            tick = self._decide_clock(table.loc[np.isfinite(values[:, :3]).all(axis=1)])
+            rows = Chunk(first.table.loc[good], first.captures[good], 0)
+            timing = Timing(stream.layout, stream.format, stream.columns.clocks, rows, self.hints)
         except NoClockError as error:
-            self.found.refusals.append(f"{self.entry.name}: {error}")
-            self._clock, self._step = None, 0.0
+            timing = error
+        rate = 1 / timing.step if isinstance(timing, Timing) else RATE_HZ
+        whole, turning = values[np.isfinite(values).all(axis=1)], None
+        if GYROSCOPE in stream.columns.sensors and len(whole):
+            turning = Turning.of(whole[:, -3:], whole[:, :3] if stream.motion else None, rate)
+        self._start = Start(timing, Force.of(values[good, :3], rate) if stream.motion else None, turning)
+        return self._start
 
-        chosen = {}
-        if self._motion:
-            rate, said = 1 / self._step if self._step else RATE_HZ, self._motion[0].unit
-            chosen["acc_unit"] = unit = units.acceleration(_whole(values[:, :3]), rate, said, hints.acc_unit, not part)
-            self.acceleration_unit = unit.name
-            self._scales = np.full(3, (-1 if hints.flip_acc else 1) * COUNTS_PER_G / unit.counts)
-            if len(self._motion) > 1 and not hints.flip_acc:
-                self._warn("an iPhone's acceleration has the opposite sign to a board's; --flip-acc turns it round")
-        if axes := columns.sensors.get(GYROSCOPE):
-            rotation = _whole(values[:, -3:])
-            chosen["gyro_unit"] = unit = units.rotation(rotation, axes.unit, hints.gyro_unit, self.acceleration_unit)
-            self._scales = np.append(self._scales, np.full(3, COUNTS_PER_DPS / unit.counts))
-        for key, unit in chosen.items():
-            decisions[key] = unit.name
-            self._warn(unit.warning)
-            self.found.refusals += [f"{self.entry.name}: {unit.refusal}"] if unit.refusal else []
-        if self.found.refusals and not self._step:
-            return None
-        return Resampler(self._step, tick, (self.first_time if origin is None else origin) if aligned else None)
+    def _witnesses(self) -> Sequence[Start]:
+        chosen = self._form[:: -(-len(self._form) // _MOST_WITNESSES)]
+        for table in chosen:
+            if table._start is None:
+                with explained(table.stream.entry):
+                    table._look(next(table.stream.chunks(), None))
+        return [table._start for table in chosen if table._start]
 
-    def _decide_clock(self, table: pd.DataFrame) -> float:
-        """Returns the clock's usual tick, which is longer than a step if several rows share each time."""
-        column = self.columns.time
-        banner = re.search(r"(\d+(?:\.\d+)?) ?Hz", " ".join(self.layout.titles))
-        rate = self.hints.rate or (float(banner[1]) if banner and column is None else None)
-        if rate:
-            self.found.decisions["time"] = f"{rate:g} Hz, " + ("as given" if self.hints.rate else "from the title")
-            self._step, self.first_time, tick = 1 / rate, 0.0, 0.0
-        elif column is None:
-            raise NoClockError("it has no clock; give --rate")
+    def _settle(self, own: Start, part: bool) -> Floats:
+        """Decides on the clock, the gyroscope and the units. Returns what turns each value into the board's counts."""
+        stream, hints, known, chosen = self.stream, self.hints, self.stream.format, {}
+        witnesses, scales = self._witnesses(), []
+        if isinstance(own.timing, Timing):
+            self.timing, self.found.decisions["time"] = own.timing, own.timing.decision
+            self._doubt("" if hints.rate or own.timing.clock else known.doubt)
         else:
-            self._clock = Clock(self.layout, table.loc[:, column], self.columns.time_unit, self.hints.time_unit)
-            self.found.decisions["time"] = self._clock.form
-            times = copy(self._clock).seconds(table.loc[:, column])  # a clock remembers its last time
-            times = times[np.isfinite(times)]
-            if len(times) < 2 or not np.ptp(times):
-                raise NoClockError("its time does not move; give --rate")
-            steps = np.diff(times)
-            self._step, self.first_time, tick = typical_step(times), times[0], float(np.median(steps[steps != 0]))
-            if self._step < 0:
-                raise NoClockError("its time runs backwards; sort the rows")
-        if not RATES_HZ[0] <= 1 / max(self._step, 1e-12) <= RATES_HZ[1]:
-            raise NoClockError(f"its rows are {self._step:.3g} s apart; give --time-unit, or --rate")
-        return tick
+            self.found.refusals.append(f"{stream.entry.name}: {own.timing}")
+        if own.force:
+            pooled = Force.pooled([start.force for start in witnesses if start.force])
+            said = stream.motion[0].unit or known.acc_unit
+            checkable = not (part or (said and len(stream.motion) > 1))  # a sum with gravity is sure to have it
+            chosen["acc_unit"] = unit = units.acceleration(own.force, pooled, said, hints.acc_unit, checkable)
+            self.acceleration_unit = unit.name
+            scales += [(-1 if hints.flip_acc else 1) * COUNTS_PER_G / unit.counts] * 3
+            if known.apple and not hints.flip_acc:
+                self._doubt("Apple's acceleration has the opposite sign to a board's; --flip-acc turns it round")
+        if axes := stream.columns.sensors.get(GYROSCOPE):
+            turning = own.turning and Turning.pooled([start.turning for start in (own, *witnesses) if start.turning])
+            if turning and (axes.named or hints.gyro_unit or turning.is_gyroscope):
+                said, timed = axes.unit or known.gyro_unit, bool(self.timing)
+                chosen["gyro_unit"] = unit = units.rotation(
+                    turning, said, hints.gyro_unit, self.acceleration_unit, timed
+                )
+                scales += [COUNTS_PER_DPS / unit.counts] * 3
+            else:
+                self._leave_out_gyroscope(is_empty=not turning)
+        for key, unit in chosen.items():
+            self.found.decisions[key] = unit.name
+            self._doubt(unit.warning)
+            self.found.refusals += [f"{stream.entry.name}: {unit.refusal}"] if unit.refusal else []
+        return np.array(scales)
 
-    def _values(self, table: pd.DataFrame) -> Floats:
-        """Acceleration, as the sum of its parts, then rotation: in the file's units."""
+    def _leave_out_gyroscope(self, is_empty: bool) -> None:
+        columns = self.stream.columns
+        sensors = dict(columns.sensors)
+        unused = (*([] if is_empty else [sensors[GYROSCOPE]]), *columns.unused)
+        del sensors[GYROSCOPE]
+        self.stream = replace(self.stream, columns=replace(columns, sensors=sensors, unused=unused))
 
-        def axes(triple: roles.Axes) -> Floats:
-            return np.column_stack([self.layout.numbers(table.loc[:, column]) for column in triple.columns])
+    def _take(self, chunk: Chunk, scales: Floats, quality: Quality, resampler: Resampler | None) -> None:
+        table, texts = chunk.table, self.stream.columns.texts
+        values = self.stream.values(table)
+        times = self.timing.unevened(chunk) if self.timing else np.zeros(len(table))
+        good = np.isfinite(values[:, :3]).all(axis=1) & np.isfinite(times)
+        quality.add(values[good], chunk.too_long + int((~good).sum()), table.loc[~good])
+        if resampler and self.timing and good.any():
+            tags = (self._tags(table, texts.get(role))[good] for role in (SUBJECT, ACTIVITY))
+            resampler.add(self.timing.evened(times[good]), _bridged(values[good]) * scales, *tags)
+            if resampler.seconds > MAX_DAYS * 86400:
+                raise ViperharError(f"{self.stream.entry.name} is over the limit of {MAX_DAYS} days; split it")
 
-        gyroscope = self.columns.sensors.get(GYROSCOPE)
-        motion = [np.sum([axes(triple) for triple in self._motion], axis=0)] if self._motion else []
-        return np.hstack(motion + ([axes(gyroscope)] if gyroscope else []))
-
-    def _times(self, table: pd.DataFrame) -> Floats:
-        if self._clock and self.columns.time is not None:
-            return self._clock.seconds(table.loc[:, self.columns.time])
-        return table.index.to_numpy(float) * self._step
+    def _sum_up(self, quality: Quality, resampler: Resampler | None) -> None:
+        found, stream, columns = self.found, self.stream, self.stream.columns
+        if self.timing:
+            columns = replace(columns, clocks=() if self.timing.column is None else (self.timing.column,))
+        found.decisions["columns"] = columns.describe(stream.layout.width)
+        for axes in columns.unused[:1]:
+            roles = replace(columns, sensors=columns.sensors | {GYROSCOPE: axes}).describe(stream.layout.width)
+            where = f"columns {axes.columns[0] + 1} to {axes.columns[2] + 1}"
+            self._doubt(
+                f"{where} are left out, as nothing shows what they are; for a gyroscope, give --columns {roles}"
+            )
+        found.rows, found.mean_magnitude_g = quality.rows, quality.mean_magnitude_g
+        if quality.skipped > max(quality.rows / 10, 5) and not self.hints.columns:
+            found.refusals.append(f"{stream.entry.name}: {quality.warnings(None)[0]}; mend them, or give --columns")
+        if resampler and resampler.seconds > 0:
+            found.rate_hz = resampler.steps / resampler.seconds
+            if resampler.gaps and self.timing and self.timing.clock:
+                self._doubt(f"it has {resampler.gaps:,} gaps or jumps in time, and is split there")
+            elif resampler.gaps:
+                found.decisions["captures"] = "parted by blank lines"
+        for warning in quality.warnings(found.rate_hz):
+            self._doubt(warning)
+        if stream.layout.guessed_encoding and not "".join(self.names).isascii():
+            self._doubt("it is not UTF-8, so its names are read as cp1252; give --encoding if they look wrong")
 
     def _tags(self, table: pd.DataFrame, column: int | None) -> Ints:
         if column is None:
             return np.zeros(len(table), np.int64)
-        codes, cells = pd.factorize(table.loc[:, column].fillna(""))
+        codes, cells = pd.factorize(table.loc[:, column])
         if len(cells) + len(self.names) > _MAX_NAMES:
-            raise ViperharError(f"column {column + 1} of {self.entry.name} has too many names; check --columns")
-        names = [tidy_name(cell) for cell in cells]
+            raise ViperharError(f"column {column + 1} of {self.stream.entry.name} has too many names; check --columns")
+        names = [*(tidy_name(str(cell)) for cell in cells), ""]  # an empty cell has the code -1
         self.names += [name for name in dict.fromkeys(names) if name not in self.names]
         return np.array([self.names.index(name) for name in names], np.int64)[codes]
 
-    def _warn(self, text: str) -> None:
+    def _doubt(self, text: str) -> None:
         if text:
-            self.found.warnings.append(f"{self.entry.name}: {text}")
-
-
-@contextmanager
-def explained(entry: Entry) -> Iterator[None]:
-    try:
-        yield
-    except UnicodeError as error:
-        raise ViperharError(f"{entry.name} has bytes that do not fit its encoding; give --encoding") from error
-    except pd.errors.ParserError as error:
-        raise ViperharError(f"{entry.name} is not a well-formed table ({error}); check its quotes") from error
-    except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, NotImplementedError) as error:
-        raise ViperharError(f"cannot unpack {entry.name}: {error}; export it again") from error
-
-
-def _whole(values: Floats) -> Floats:
-    return values[np.isfinite(values).all(axis=1)]
+            self.found.doubts.append(Doubt(self.stream.entry.name, text))
 
 
 def _bridged(values: Floats) -> Floats:

@@ -1,113 +1,116 @@
-"""A take is one spell of recording, which an app may have saved as a file for each sensor."""
+"""A take is one device's spell of recording, which an app may have saved as a file for each sensor."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import ViperharError
 from ..recording import RATE_HZ, Recording, Samples, Stretch
-from .columns import ACCELERATION, GRAVITY, GYROSCOPE, LINEAR
 from .found import Found
-from .labels import Names, Span
 from .resample import Run
 from .table import Table
-
-# The words by which the files of one take differ, with MetaWear's rate.
-_SENSOR_WORDS = re.compile(
-    r"(?i)[-_ ]*(?<![a-z])((total|linear)[-_ ]?)?(acc(el(erometer|eration)?)?|gyro?(scope)?|gravity|raw data)(?![a-z])"
-    r"(_[\d.]+Hz)?"
-)
+from .words import ACCELERATION, ACTIVITY, GRAVITY, GYROSCOPE, LINEAR, SENSOR_WORDS, SUBJECT
 
 
-@dataclass
+@dataclass(eq=False)
 class Take:
-    path: tuple[str, ...]  # with no extension or sensor's name
+    path: tuple[str, ...]  # below what the user named, with no extension or sensor's name
+    spell: tuple[str, ...]  # the same with no position on the body, once that is known
+    device: str = ""
     tables: list[Table] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
 
     @property
     def main(self) -> Table:
         """The table of acceleration, with gravity if there is one."""
         return min(self.tables, key=_content)
 
-    def read(self, names: Names, spans: Sequence[Span] | None, overrides: Names) -> Found:
-        """`names` fill in what the table's own columns lack; `spans` and `overrides` replace them."""
+    @property
+    def name(self) -> str:
+        return self.main.stream.entry.name
+
+    @property
+    def full_path(self) -> tuple[str, ...]:
+        return Path(self.name).absolute().parts[1 : -len(self.main.stream.entry.parts)] + self.path
+
+    @property
+    def is_labelled(self) -> bool:
+        return ACTIVITY in self.main.stream.columns.texts
+
+    @property
+    def names_people(self) -> bool:
+        return SUBJECT in self.main.stream.columns.texts and any(run.subject for run in self.runs)
+
+    def read(self) -> Found:
+        """Fills in `runs`, and describes them."""
         main = self.main
-        if main.sensor == GYROSCOPE:
-            raise ViperharError(f"{main.entry.name} holds only a gyroscope; give its accelerometer file with it")
-        others = {table.sensor: table for table in self.tables if table is not main}
-        gyroscope = None if GYROSCOPE in main.columns.sensors else others.get(GYROSCOPE)
-        # Sensor Logger's "Accelerometer" has no gravity, though its name does not say so.
-        bare = main.sensor == LINEAR or (
-            "seconds_elapsed" in (main.layout.header or ()) and main.entry.stem == "Accelerometer"
-        )
-        gravity = others.get(GRAVITY) if bare else None
-        runs = main.read(aligned=bool(gyroscope or gravity), part=bool(gravity))
+        if main.stream.sensor == GYROSCOPE:
+            raise ViperharError(f"{self.name} holds only a gyroscope; give its accelerometer file too, or --columns")
+        others = {table.stream.sensor: table for table in self.tables if table is not main}
+        gyroscope = None if GYROSCOPE in main.stream.columns.sensors else others.get(GYROSCOPE)
+        gravity = others.get(GRAVITY) if main.stream.sensor == LINEAR else None
+        self.runs = main.read(aligned=bool(gyroscope or gravity), part=bool(gravity))
         found = main.found
         for other in filter(None, (gravity, gyroscope)):
-            other.acceleration_unit = main.acceleration_unit
-            joined = _join(runs, other.read(main.first_time, aligned=True), add=other is gravity)
-            found.decisions = other.found.decisions | found.decisions | {other.sensor: f"from {other.entry.parts[-1]}"}
-            found.warnings += other.found.warnings
+            other.acceleration_unit, entry = main.acceleration_unit, other.stream.entry
+            runs = other.read(main.timing.first_time if main.timing else None, aligned=True)
+            joined = _join(self.runs, runs, add=other is gravity)
+            found.decisions = other.found.decisions | found.decisions | {other.stream.sensor: f"from {entry.parts[-1]}"}
+            found.doubts += other.found.doubts
             found.refusals += other.found.refusals
-            if runs and not joined and not found.refusals:
-                found.refusals.append(f"{other.entry.name} shares no time with {main.entry.name}; give --rate")
-            runs = joined
-        spans = None if spans is None else self._on_own_clock(spans, runs)
-        while runs:
-            run = runs.pop(0)
-            subject = overrides.subject or main.names[run.subject] or names.subject
-            if overrides.activity or (spans is None and main.columns.activity is None):
-                stretches = [Stretch(0, run.length, overrides.activity or names.activity)]
-            elif spans is not None:
-                stretches = [Stretch(_sample(run, span.start), _sample(run, span.end), span.activity) for span in spans]
-            else:
-                stops = [start for start, _ in run.changes[1:]] + [run.length]
-                stretches = [Stretch(a, b, main.names[tag]) for (a, tag), b in zip(run.changes, stops, strict=True)]
-            stretches = tuple(stretch for stretch in stretches if stretch.activity and stretch.start < stretch.stop)
-            offset = run.start - (main.first_time or 0)
-            found.recordings.append(Recording(main.entry.name, _samples(run), stretches, subject, start_s=offset))
-        if gravity and found.recordings:
-            found.mean_magnitude_g = Found.dataset(found.recordings, ()).mean_magnitude_g
+            if self.runs and not joined and not found.refusals:
+                found.refusals.append(f"{entry.name} shares no time with {self.name}; give --rate")
+            self.runs = joined
+        if gravity and self.runs:
+            found.mean_magnitude_g = Found.dataset(
+                [self.recording(run, (), "") for run in self.runs], ()
+            ).mean_magnitude_g
         return found
 
-    def _on_own_clock(self, spans: Sequence[Span], runs: Sequence[Run]) -> list[Span]:
-        """Times that miss the file's own clock altogether are taken as seconds from its first row.
+    def own_stretches(self, run: Run) -> list[Stretch]:
+        """As its column of labels gives them."""
+        stops = [start for start, _ in run.changes[1:]] + [run.length]
+        return [
+            Stretch(start, stop, self.main.names[tag]) for (start, tag), stop in zip(run.changes, stops, strict=True)
+        ]
 
-        Where spans overlap, the later one holds.
-        """
-        entry = self.main.entry
-        own = [span for span in spans if span.file in ("", entry.stem, entry.parts[-1], *self.path[-1:])]
-        own = [span._replace(end=min(span.end, after.start)) for span, after in pairwise(own)] + own[-1:]
-        for shift in (0, self.main.first_time or 0):
-            moved = [span._replace(start=span.start + shift, end=span.end + shift) for span in own]
-            if not own or any(_sample(r, s.start) < _sample(r, s.end) for s in moved for r in runs) or not runs:
-                self.main.found.decisions["labels"] = "seconds from the first row" if shift else "on the file's clock"
-                return moved
-        raise ViperharError(f"no span of --labels falls inside {entry.name}; give their times in seconds")
+    def recording(self, run: Run, stretches: Sequence[Stretch], subject: str) -> Recording:
+        timing = self.main.timing
+        assert timing
+        zeros = timing.zeros()
+        return Recording(
+            self.name,
+            _samples(run),
+            tuple(stretch for stretch in stretches if stretch.activity and stretch.start < stretch.stop),
+            subject,
+            start_s=run.start - timing.first_time,
+            position=self.device,
+            started=zeros[0] + timedelta(seconds=run.start) if len(zeros) == 1 else None,
+        )
 
 
 def group(tables: Sequence[Table]) -> list[Take]:
     takes: dict[tuple[str, ...], Take] = {}
     for table in tables:
-        entry = table.entry
-        path = tuple(filter(None, (_SENSOR_WORDS.sub("", p).strip("-_ ") for p in (*entry.parts[:-1], entry.stem))))
-        place = (_SENSOR_WORDS.sub("", entry.name.removesuffix(entry.parts[-1])), *path)
+        stream, entry = table.stream, table.stream.entry
+        parts = entry.parts[:-1] if stream.format.device else (*entry.parts[:-1], entry.stem)
+        path = tuple(filter(None, (SENSOR_WORDS.sub("", part).strip("-_ ") for part in parts)))
+        device = stream.device or stream.format.device
+        place = (SENSOR_WORDS.sub("", entry.name.removesuffix(entry.parts[-1])), device, *path)
         if place in takes and _content(table) in map(_content, takes[place].tables):
-            place = (entry.name,)  # two files of one sensor are two takes, however alike their names
-        takes.setdefault(place, Take(path)).tables.append(table)
+            place = (entry.name, device)  # two files of one sensor are two takes, however alike their names
+        takes.setdefault(place, Take(path, path, device)).tables.append(table)
     return list(takes.values())
 
 
-def _content(table: Table) -> tuple[int, bool]:
+def _content(table: Table) -> tuple[float, bool]:
     """What a table holds, in a form that sorts total acceleration first."""
-    return (ACCELERATION, LINEAR, GRAVITY, GYROSCOPE).index(table.sensor), "total" not in table.entry.stem.lower()
-
-
-def _sample(run: Run, time: float) -> int:
-    return min(max(round((time - run.start) * RATE_HZ), 0), run.length)
+    stream = table.stream
+    rank = 1.5 if stream.format.spare else (ACCELERATION, LINEAR, GRAVITY, GYROSCOPE).index(stream.sensor)
+    return rank, "total" not in stream.entry.stem.lower()
 
 
 def _samples(run: Run) -> Samples:
