@@ -1,19 +1,22 @@
 """The recogniser for a program of your own, fed a sample at a time."""
 
-from . import settings
+from . import borrow, settings
 from .recognise import recogniser
 from .recognise.recogniser import ACTIVITY, CONFIDENCE, RAW, STEPS
 from .recognise.rotation import rotate
 
 
 class Recogniser:
-    """Call `add` 50 times a second. When it returns True, `activity`, `raw`, `confidence` and `steps` are new."""
+    """Call `add` 50 times a second. When it returns True, `activity`, `raw`, `confidence` and the rest are new."""
 
-    def __init__(self, model: "str | None" = None) -> None:
-        """By default, with the deployed model and the board's calibration."""
+    def __init__(self, model: "str | None" = None, events: "list[str] | None" = None) -> None:
+        """By default, with the deployed model, detectors and calibration."""
+        deployed = {} if model else settings.load()
         self._pipeline = recogniser.Recogniser(model or settings.MODEL)
-        self._rotation = None if model else settings.load().get("rotation")
-        self._filled = 0
+        self._rotation = deployed.get("rotation")
+        self._detectors = [borrow("recognise.detector").Detector(p) for p in events or deployed.get("events", ())]
+        self._filled = self._first = 0
+        self._seen = self.detections = ()  # of (name, sample, confidence), since the window before
         self.classes = self._pipeline.model.classes
         self.activity = self.raw = "unknown"
         self.confidence = 0
@@ -36,11 +39,19 @@ class Recogniser:
         """Call it after missing samples, so that no window spans the gap."""
         self._filled = 0
         self._pipeline.restart()
+        for detector in self._detectors:
+            detector.forget()
 
     def _step(self) -> bool:
         pipeline = self._pipeline
+        for detector in self._detectors:
+            while detector.look(pipeline.hop, self._first, 16):
+                if detector.found >= 0:
+                    self._seen += ((detector.classes[detector.found], detector.sample, detector.confidence),)
+        self._first += 64
         if not pipeline.step():
             return False
+        self.detections, self._seen = self._seen, ()
         results = pipeline.results
         self.activity, self.raw = pipeline.names[results[ACTIVITY]], pipeline.names[results[RAW]]
         self.confidence = results[CONFIDENCE]

@@ -14,7 +14,8 @@ class Wearable(Recogniser):
         Recogniser.__init__(self)
         self.window = -1
         self.fault: str | None = None
-        self._sensor = Sensor(settings.load(), self._pipeline.channels == 6, self._pipeline.hop)
+        gyroscope = any(stage.channels == 6 for stage in self._detectors + [self._pipeline])
+        self._sensor = Sensor(settings.load(), gyroscope, self._pipeline.hop)
 
     def poll(self) -> int:
         """For a main loop of your own: returns 0 if there is news, and otherwise the milliseconds to wait at most."""
@@ -24,12 +25,14 @@ class Wearable(Recogniser):
             fault = sensor.fault and sensor.fault[1]
             if wait and fault != self.fault:
                 self.fault, self.activity, self.raw, self.confidence = fault, "unknown", "unknown", 0
+                self.detections = ()
                 return 0
             if wait:
                 return wait
             if sensor.lost:
                 sensor.lost = 0
                 self._pipeline.restart()
+            self._first = sensor.end - 64
             if self._step():
                 self.window, self.fault = (sensor.end >> 6) - 2, None
                 return 0

@@ -2,9 +2,10 @@ import json
 from functools import cache
 
 import pytest
-from support import person
+from support import gesturing, person
 
 from host_tools.cli import main
+from trainer.events import learn
 from trainer.learn.methods import METHODS, train
 from trainer.learn.options import Options
 from trainer.readers import sources
@@ -18,6 +19,11 @@ KINDS["anyhow"] = {"any_orientation": True, "steps": ("walk", "run"), "refuse_fa
 def trained():
     """A small model of made-up people, by its name in `KINDS`."""
     return cache(lambda kind: train([person(n) for n in range(1, 5)], Options(**KINDS[kind])).model)
+
+
+@pytest.fixture(scope="session")
+def detector():
+    return learn.train([gesturing(n, 10) for n in (1, 2)], Options(folds=2)).detector
 
 
 @pytest.fixture(params=KINDS)

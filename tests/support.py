@@ -53,6 +53,24 @@ def person(number, seconds=20, motions=MOTIONS):
     return Recording(f"person{number}", np.vstack(parts), stretches, str(number))
 
 
+# gesture: (the axis that it moves, swings, seconds)
+GESTURES = {"push": (1, 1, 0.6), "lift": (2, 1, 0.8), "shake": (1, 3, 0.9)}
+
+
+def gesturing(number, repetitions):
+    """Someone who stands, and makes each gesture in turn."""
+    rng, parts, stretches = np.random.default_rng(number), [np.zeros((150, 6))], []
+    for name, (axis, swings, seconds) in [*GESTURES.items()] * repetitions:
+        phase = np.linspace(0, 2 * np.pi * swings, round(50 * seconds * rng.uniform(0.9, 1.1)))
+        motion = np.outer(np.sin(phase), np.eye(6)[axis] + 80 * np.eye(6)[axis + 3]) * rng.uniform(0.8, 1.2)
+        start = sum(map(len, parts))
+        stretches.append(Stretch(start, start + len(motion), name))
+        parts += [motion, np.zeros((rng.integers(140, 200), 6))]
+    values = np.vstack(parts) + np.eye(6)[0]
+    values += rng.normal(0, 0.008, values.shape)
+    return Recording("gestures", to_counts(values[:, :3], values[:, 3:]), tuple(stretches), str(number))
+
+
 def hard_inputs():
     """The signals most likely to overflow, divide by zero or lose a sign."""
     n = np.arange(320)[:, None]

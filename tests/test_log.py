@@ -50,7 +50,7 @@ with open("activity.log", "a") as file:
 wear(Journal(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (None, 0, 0), (5, 0, 0)])
 """)
     times = [NOON + timedelta(seconds=seconds) for seconds in (1.28, 78.08, 121.6)]
-    assert journal.entries(content) == [
+    assert [entry[:7] for entry in journal.entries(content)] == [
         (1, 1.28, 78.08, "sit", times[0], times[1], 0),
         (1, 78.08, 121.6, "wälk", times[1], times[2], 58),
         (2, 1.28, 3.84, "sit", None, None, 0),

@@ -8,11 +8,12 @@ from bare import mpy
 from bare.board import CPUS, Board, machine_functions
 from bare.xtensa import QEMU
 from conftest import KINDS
-from support import hard_inputs, needs_unix, on_rig, person, rig_files
+from support import gesturing, hard_inputs, needs_unix, on_rig, person, rig_files
 
 from host_tools import targets
-from host_tools.targets import build, replay
+from host_tools.targets import build, detect, replay
 from trainer.recognise import modelfile
+from trainer.recognise.rotation import Rotation
 
 needs_qemu = pytest.mark.skipif(not QEMU, reason="no qemu-xtensa; it is in the package qemu-user")
 ARCHITECTURES = [pytest.param(arch, marks=needs_qemu if arch == "xtensawin" else ()) for arch in CPUS]
@@ -22,6 +23,7 @@ WEAR = """
 import rig as module
 module.SETTINGS["tape"] = {"bytes": 99999, "gyroscope": False}
 module.SETTINGS["rotation"] = module.array("h", [0, 16384, 0, -16384, 0, 0, 0, 0, 16384])
+module.SETTINGS["events"] = ["wand.vhm"]
 rig = Rig("Lsm6dsox", 50, 0.03)
 rig.schedule([(14, rig.interrupt)])
 rig.wear()
@@ -44,13 +46,17 @@ def without_times(lines):
 
 @needs_unix
 @pytest.mark.parametrize("arch", ARCHITECTURES)
-def test_every_function_runs_and_is_right(arch, trained, monkeypatch):
+def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
     board = Board(arch)
     summing = replace(trained("ensemble"), classifier=replace(trained("ensemble").classifier, network=()))
     for model in [*map(trained, KINDS), summing]:
         assert mismatches(board, model, RECORDINGS, monkeypatch) == 0
 
-    files, samples = {"viperhar/model.vhm": modelfile.encode(trained("compact"))}, person(9, seconds=4).samples
+    for each in (detector, modelfile.load_detector("transitions")):
+        assert detect.run(each, [gesturing(9, 1), *RECORDINGS], "bare").mismatches == 0
+
+    files = {"viperhar/model.vhm": modelfile.encode(trained("compact")), "wand.vhm": modelfile.encode(detector)}
+    samples = Rotation.from_axes("-y,x,z").rotate(gesturing(9, 1)).samples  # which the board turns back
     lines = map(json.loads, board.run("from rig import Rig\n" + WEAR, rig_files(samples) | files))
     assert without_times(lines) == without_times(on_rig(WEAR, samples, files))
 

@@ -12,13 +12,16 @@ from . import evaluate as scoring
 from .errors import ViperharError as ViperharError
 from .estimator import ActivityClassifier as ActivityClassifier
 from .evaluate import Evaluation
+from .events import learn as events
+from .events.streams import streamed
 from .learn import methods
 from .learn.options import Options
 from .readers import sources
 from .readers.hints import Hints
+from .recognise.detector import Detection, Detector
 from .recognise.features.window import windows as cut
 from .recognise.model import Model
-from .recognise.modelfile import load as load
+from .recognise.modelfile import load_either
 from .recognise.modelfile import save as save
 from .recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
 
@@ -90,6 +93,25 @@ def predict(model: Model, recording: Recording) -> list[Prediction]:
         if model.steps:
             predictions[-1].steps = int(trace.steps[n])
     return predictions
+
+
+def train_events(
+    recordings: Sequence[Recording], *, sensors: str | None = None, seed: int = 0, any_orientation: bool = False
+) -> Detector:
+    """Each clip or labelled stretch is one event."""
+    training = events.train(recordings, Options(sensors=sensors, seed=seed, any_orientation=any_orientation))
+    _warn(training.warnings)
+    return training.detector
+
+
+def detect(detector: Detector, recording: Recording) -> list[Detection]:
+    """Exactly what a board finds. A clip is followed by a pause, in which the detector can make up its mind."""
+    return detector.detections(detector.trace(*streamed([recording])))
+
+
+def load(path: str | Path) -> Any:
+    """A `Model` or a `Detector`, from a file or by a built-in name."""
+    return load_either(path)
 
 
 def evaluate(model: Model, recordings: Sequence[Recording]) -> Evaluation:

@@ -48,6 +48,7 @@ class Recording:
     position: str = ""  # where on the body, if known
     steps: int | None = None  # how many it truly holds, if known
     started: datetime | None = None  # the local time of its first sample, if known
+    events: tuple[Stretch, ...] = ()  # a data set's short events, which are not among its activities
 
     @property
     def windows(self) -> int:

@@ -10,11 +10,14 @@ if TYPE_CHECKING:
     # In a clone, this is ../trainer/api.py: pyproject.toml installs the top-level folders inside this package.
     from .trainer.api import (  # pyright: ignore[reportMissingImports]
         ActivityClassifier,
+        Detection,
+        Detector,
         Evaluation,
         Model,
         Prediction,
         Recording,
         ViperharError,
+        detect,
         evaluate,
         from_arrays,
         load,
@@ -22,16 +25,20 @@ if TYPE_CHECKING:
         read,
         save,
         train,
+        train_events,
         windows,
     )
 
 __all__ = [
     "ActivityClassifier",
+    "Detection",
+    "Detector",
     "Evaluation",
     "Model",
     "Prediction",
     "Recording",
     "ViperharError",
+    "detect",
     "evaluate",
     "from_arrays",
     "load",
@@ -39,6 +46,7 @@ __all__ = [
     "read",
     "save",
     "train",
+    "train_events",
     "windows",
 ]
 

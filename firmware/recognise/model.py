@@ -20,7 +20,9 @@ class Model:
     classifier: "Any"
     smoother: "Smoother"
     steps: "Any" = None
+    margin: int  # this and the next are a detector's, which has no smoother
+    rest: int
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, detects: bool = False) -> None:
         """Raises `ModelError` if the file cannot be used."""
-        borrow("recognise.modelfile").load(path, self)
+        borrow("recognise.modelfile").load(path, self, detects)

@@ -13,37 +13,49 @@ from .quantise import Quantiser
 from .reader import ModelError, Reader, require
 from .smooth import Smoother
 
-_VERSION = const(2)
+_VERSION = const(3)
+_MOMENTS = const(4)  # the feature set of a detector
 _MAX_BYTES = const(128 * 1024)
 _MIN_BYTES = const(20)  # the header and the CRC
 
 # The header picks one module from each table, and only that one is imported.
-FEATURE_SETS = {1: "features.paper", 2: "features.bank", 3: "features.upright"}
+FEATURE_SETS = {1: "features.paper", 2: "features.bank", 3: "features.upright", _MOMENTS: "features.moments"}
 CLASSIFIERS = {1: "classifiers.paper", 2: "classifiers.compact", 3: "classifiers.hierarchy", 4: "classifiers.ensemble"}
 CLASSIFIERS[5] = "classifiers.refusing"
 
 
-def load(path: str, model: Model) -> None:
+def load(path: str, model: Model, detects: bool) -> None:
     try:
-        _parse(_read(path), model)
+        _parse(_read(path), model, detects)
     except OSError:
         raise ModelError("model file %s is missing or unreadable" % path)
     except MemoryError:
         raise ModelError("model is too large for this board's memory")
 
 
-def _parse(data: memoryview, model: Model) -> None:
+def _parse(data: memoryview, model: Model, detects: bool) -> None:
     model.size = len(data)
     model.crc = _check(data)
     reader = Reader(data[:-4])
     version, model.channels, classes, _, feature_set, classifier, features, bits = reader.fields("<4xHBBIBBBB")
     require(model.channels in (3, 6), "channel count")
-    require(2 <= classes <= 32, "class count")
+    require(detects == (feature_set == _MOMENTS), "kind, being a model for a detector or the reverse")
+    require(2 <= classes + detects <= 32, "class count")
     require(1 <= features <= 128, "feature count")
+    require(classifier == 2 or not detects, "classifier for a detector")
     model.classes = _names(reader, classes)
     model.features = _stage(FEATURE_SETS, feature_set).Features(reader, features, model.channels)
     model.quantiser = Quantiser(reader, features, bits)
-    model.classifier = _stage(CLASSIFIERS, classifier).Classifier(reader, features, classes)
+    model.classifier = _stage(CLASSIFIERS, classifier).Classifier(reader, features, classes + detects)
+    if detects:
+        model.margin, model.rest = reader.fields("<HH")
+    else:
+        _after_classifying(reader, model, version, feature_set)
+    require(not reader.rest, "count, leaving bytes unused")
+
+
+def _after_classifying(reader: Reader, model: Model, version: int, feature_set: int) -> None:
+    classes = len(model.classes)
     model.smoother = Smoother(reader, classes, version)
     if version > 1:
         settings = reader.take(1 + classes)
@@ -51,7 +63,6 @@ def _parse(data: memoryview, model: Model) -> None:
         if any(settings[1:]):
             require(feature_set != 1, "feature set for steps")
             model.steps = _module("steps").StepCounter(settings, *model.features.magnitude())
-    require(not reader.rest, "count, leaving bytes unused")
 
 
 def _read(path: str) -> memoryview:

@@ -6,12 +6,13 @@ from .. import borrow
 from .pace import start
 
 
-def connect(settings: dict, gyroscope: "bool | None", state: ptr32) -> tuple:
+def connect(settings: dict, gyroscope: "bool | None", state: ptr32, hurry: bool) -> tuple:
     """A started driver, its channels as `resample` takes them, and the function that applies any calibration."""
     rotate = settings.get("rotation") and borrow("recognise.rotation").rotate
     driver = borrow("imu.find").connect(settings["bus"], settings["sda"], settings["scl"], gyroscope)
-    usual = start(state, driver.millihertz, driver.frame_bytes, driver.depth, driver.most)
-    for count in range(usual - 7, min(usual + 4, driver.most + 1)):
+    depth = min(driver.depth, driver.millihertz // 1100) if hurry else driver.depth
+    usual = start(state, driver.millihertz, driver.frame_bytes, depth, driver.most)
+    for count in range(1 if hurry else usual - 7, min(usual + 4, driver.most + 1)):
         driver.views[count] = driver.raw[: count * driver.frame_bytes]
     sensors = ((driver.accelerometer_at, driver.accelerometer_scale), (driver.gyroscope_at, driver.gyroscope_scale))
     channels, low = array("i"), int(driver.big_endian)

@@ -38,26 +38,22 @@ class Journal:
         self._line = bytearray(12 + 15 * _RUNS)
         self._head: dict[str, object] = {"log": 2, "names": names, "steps": steps}
         self._notes: list[dict] = [self._head]
-        self._file = None
+        self._file = self.urgent = None  # a whole line, for the next `flush`
         self._size = 0
 
     def add(self, window: "int | None") -> bool:
         """Tells whether it is time to `flush`. With no window there was a gap, which a line cannot span."""
         return window is None or _add(self._runs, window, self._results)
 
-    def note(self, **fields: object) -> None:
-        """A line of another kind, for the next `flush`."""
-        if len(self._notes) < _RUNS:
-            self._notes.append(fields)
-
     def date(self, zero_ms: int, zone_minutes: int) -> None:
         """Says when sample 0 was."""
         self._head.update(zero_ms=zero_ms, zone=zone_minutes)
-        self.note(zero_ms=zero_ms, zone=zone_minutes)
+        if len(self._notes) < _RUNS:
+            self._notes.append({"zero_ms": zero_ms, "zone": zone_minutes})
 
     def flush(self) -> None:
         size = _format(self._runs, self._line) if self._runs[_USED] > _FIRST else 0
-        if not (size or self._notes):
+        if not (size or self._notes or self.urgent):
             return
         if not self._file:
             self._file = open(self._newer, "ab")  # noqa: SIM115
@@ -69,6 +65,9 @@ class Journal:
                 self._size += file.write(b"\n" + json.dumps(self._notes[0]).encode() + b"\n")
                 self._notes.pop(0)
             self._size += file.write(self._line, size)  # type: ignore
+            if self.urgent:
+                self._size += file.write(self.urgent)
+                self.urgent = None
             file.flush()
         except OSError:
             self._start_file()

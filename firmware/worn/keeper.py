@@ -13,11 +13,12 @@ class Keeper:
     def __init__(self, settings: dict, recogniser: Recogniser, sensor: Sensor, console: Console) -> None:
         self._sensor, self._console, self._shared = sensor, console, settings.get("shared_drive")
         self.clock: tuple[int, int, int] | None = None  # the host's time and zone, and our ticks then, until used
-        self._stores = []
+        self._stores, self.log = [], None
         if settings.get("log"):
             from .journal import Journal
 
-            self._stores.append(Journal(settings["folder"], recogniser.names, recogniser.results, recogniser.counts))
+            self.log = Journal(settings["folder"], recogniser.names, recogniser.results, recogniser.counts)
+            self._stores.append(self.log)
         if settings.get("tape"):
             from .tape import Tape
 
@@ -29,9 +30,9 @@ class Keeper:
             self.date()
         for store in self._stores:
             if store.add(window):
-                self._flush(store)
+                self.flush(store)
 
-    def _flush(self, store) -> None:  # noqa: ANN001
+    def flush(self, store) -> None:  # noqa: ANN001
         if self._shared and self._console.attached:
             return  # a board whose flash is also a USB drive must leave it alone while a computer has it
         try:

@@ -31,7 +31,7 @@ class Program:
         self.state = self._load
         self.model_fault: str | None = "the model is not loaded yet"
         self.clock: tuple[int, int, int] | None = None  # the host's time and zone, and our ticks then
-        self._requests = self._watchdog = None
+        self._requests = self._watchdog = self.watch = None
         self._listen = self.console.listen
         self._woke, self._awake_us = ticks_us(), 0
         if settings.get("light_sleep"):
@@ -64,6 +64,8 @@ class Program:
         gc.collect()
         try:
             self.recogniser = Recogniser(self.settings["model"])
+            if paths := self.settings.get("events"):
+                self.watch = borrow("worn.watch").Watch(self, paths)
         except ModelError as error:
             self.model_fault = "%s; deploy again" % error
             self.announce()
@@ -73,10 +75,10 @@ class Program:
             self.model_fault = None
 
     def start_recognising(self) -> None:
-        recogniser, settings = self.recogniser, self.settings
+        recogniser, settings, watch = self.recogniser, self.settings, self.watch
         recogniser.restart()
         gyroscope = recogniser.channels == 6 or (None if settings.get("tape", {}).get("gyroscope") else False)
-        self.sensor = Sensor(settings, gyroscope, recogniser.hop)
+        self.sensor = (watch.sensor if watch else Sensor)(settings, gyroscope, recogniser.hop)
         self.keeper = Keeper(settings, recogniser, self.sensor, self.console)
         self.keeper.clock, self.state = self.clock, self._recognise
 
@@ -84,8 +86,9 @@ class Program:
         sensor, console, results = self.sensor, self.console, self.recogniser.results
         poll, step, fill = sensor.poll, self.recogniser.step, Report(self.recogniser, worn=True).fill
         ready, write, keep = console.ready, console.write, self.keeper.keep
+        watch = self.watch
         while True:
-            if wait := poll():
+            if wait := watch.look(poll()) if watch else poll():
                 if sensor.changed:
                     self.announce()
                 self.rest(wait)

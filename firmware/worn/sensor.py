@@ -19,24 +19,28 @@ _RETRY_MS = const(1000)
 
 
 class Sensor:
-    """Fills `hop` each time that `poll` returns 0. `gyroscope` says whether it is needed; None takes any there is."""
+    """Fills `hop` each time that `poll` returns 0. `gyroscope` says whether it is needed; None takes any there is.
 
-    def __init__(self, settings: dict, gyroscope: "bool | None", hop: ptr16) -> None:
-        self._settings, self._gyroscope, self._hop = settings, gyroscope, hop
+    In a `hurry`, it reads at least twice a hop.
+    """
+
+    def __init__(self, settings: dict, gyroscope: "bool | None", hop: ptr16, hurry: bool = False) -> None:
+        self._settings, self._gyroscope, self.hop = settings, gyroscope, hop
+        self._hurry = hurry
         self.chip: str | None = None
         self.channels = 3
         self.fault: tuple[str, str] | None = None  # a code and a message, while the fault lasts
         self.changed = False  # set when `chip` or `fault` has; for the caller to clear
         self.end = 0  # the number of the sample after the hop, counting lost ones
         self.lost = 0  # how many are missing before the hop; for the caller to clear
-        self._state = zeros("i", WORDS)
+        self.state = zeros("i", WORDS)
         self._work = ()
         self._started = False
-        elapse(self._state)
+        elapse(self.state)
 
     def poll(self) -> int:
         """Does what is due. Returns the milliseconds until more is, or 0 with a new hop."""
-        while (wait := due_in(self._state)) <= 0:
+        while (wait := due_in(self.state)) <= 0:
             if self._attempt():
                 self.end += _HOP
                 return 0
@@ -44,7 +48,7 @@ class Sensor:
 
     def age_ms(self) -> "int | None":
         """The time since sample 0, if there has been one."""
-        state = self._state
+        state = self.state
         return _SAMPLE_MS * self.end + state[OWED_MS] + state[WAIT] - due_in(state) if self._started else None
 
     def _attempt(self) -> "bool | None":
@@ -73,14 +77,14 @@ class Sensor:
         fault = error.args
         if isinstance(error, OSError):
             fault = ("bus", "I2C error %s; check the IMU's wiring" % error.errno)
-        elapse(self._state)
-        self._state[WAIT] = 1 if self.chip else _RETRY_MS
+        elapse(self.state)
+        self.state[WAIT] = 1 if self.chip else _RETRY_MS
         self.changed = self.changed or fault != self.fault
         self._work, self.chip, self.fault = (), None, fault
 
     def _connect(self) -> bool:
-        state = self._state
-        driver, channels, rotate = borrow("worn.connect").connect(self._settings, self._gyroscope, state)
+        state = self.state
+        driver, channels, rotate = borrow("worn.connect").connect(self._settings, self._gyroscope, state, self._hurry)
         if self._started:
             lost = max(state[OWED_MS] // _SAMPLE_MS, 1)
             self.lost += lost
@@ -88,7 +92,7 @@ class Sensor:
             state[OWED_MS] -= lost * _SAMPLE_MS
         else:
             self._started, state[OWED_MS] = True, 0
-        self._work = (driver.waiting, driver.read, state, channels, self._hop, rotate, self._settings.get("rotation"))
+        self._work = (driver.waiting, driver.read, state, channels, self.hop, rotate, self._settings.get("rotation"))
         self.chip, self.channels = driver.chip, 6 if driver.gyroscope else 3
         self.fault, self.changed = None, True
         return False

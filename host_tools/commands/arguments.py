@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
-from ...trainer.recognise.modelfile import BUILT_IN
+from ...trainer.recognise.modelfile import BUILT_IN, DETECTORS
 from ..deploy import board as boards
 from ..wire.transport import TOOLS
 
@@ -14,7 +14,9 @@ _PINS = ("bus", "sda", "scl")
 
 
 def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help=f"a model file, or one of {', '.join(BUILT_IN)}")
+    parser.add_argument(
+        "model", metavar="MODEL", help=f"a model's or detector's file, or one of {', '.join(BUILT_IN + DETECTORS)}"
+    )
 
 
 def add_target(parser: ArgumentParser, default: str | None, default_help: str = "%(default)s") -> None:

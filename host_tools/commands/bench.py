@@ -3,10 +3,12 @@
 from argparse import ArgumentParser, Namespace
 
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
 from .. import targets
 from ..cost import battery, bench, worn
 from ..deploy import board as boards
 from ..output import terminal
+from . import detectors
 from .arguments import add_model, add_target, positive
 
 
@@ -21,7 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = modelfile.load(args.model)
+    if isinstance(model := modelfile.load_either(args.model), Detector):
+        detectors.bench(model, args)
+        return
     on = args.on or targets.first_available("rp2040", "unix")
     board = boards.load(args.board)
     # An ESP32's cycles cannot be measured; the RP2040's in viper alone are the nearest thing.

@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("model", nargs="?", default="waist", metavar="MODEL", help="a model file or a built-in name (%(default)s)")
     add_board(parser, required=True)
     add_port(parser, tools=True)
+    add("--events", action="append", metavar="DETECTOR", help="also run falls, transitions or a file; may be repeated")
     add("--watchdog", action="store_true", help="reset the board if it hangs for 8 s")
     add("--light-sleep", action="store_true", help="save power whenever no computer is about")
     add("--no-log", action="store_true", help="keep no activity log in flash")
@@ -30,7 +31,8 @@ def run(args: Namespace) -> None:
     board = board_of(args)
     assert board
     model = modelfile.load(args.model)
-    choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep)
+    detectors = tuple(map(modelfile.load_detector, dict.fromkeys(args.events or ())))
+    choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep, detectors)
     if args.arch not in (None, *board.architectures):
         raise ViperharError(f"--arch for {board.title} must be {' or '.join(board.architectures)}")
     if args.out:

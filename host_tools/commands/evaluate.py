@@ -5,10 +5,12 @@ from argparse import ArgumentParser, Namespace
 from ...trainer.evaluate import Evaluation, evaluate
 from ...trainer.files import check_writable
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
 from ..output import terminal
 from ..output.terminal import percent
 from ..report import page
 from ..targets import replay
+from . import detectors
 from .arguments import add_html, add_model, add_target, names
 from .reading import DATA_HELP, add_reading, read_data, with_windows
 
@@ -28,10 +30,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = modelfile.load(args.model)
+    model = modelfile.load_either(args.model)
     if args.html:
         check_writable(args.html, args.model, args.data, args.labels)
-    recordings = with_windows(read_data(args, args.data, labelled=True).chosen(args.subjects), args.data)
+    recordings = read_data(args, args.data, labelled=True).chosen(args.subjects)
+    if isinstance(model, Detector):
+        detectors.evaluate(model, recordings, args)
+        return
+    recordings = with_windows(recordings, args.data)
     if args.on == "host":
         traces, mismatches = [model.trace(recording) for recording in recordings], 0
     else:

@@ -9,6 +9,7 @@ from typing import Any
 from ...trainer.readers import sources
 from ...trainer.readers.found import Found
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
 from ...trainer.recognise.model import Model
 from ...trainer.recording import RATE_HZ
 from ..output import terminal
@@ -22,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     facts = (
-        _model(modelfile.load(args.file))
+        _model(modelfile.load_either(args.file))
         if _is_model(args.file)
         else _data(sources.read(args.file, hints=hints_of(args)))
     )
@@ -44,16 +45,17 @@ def _is_model(name: str) -> bool:
         return file.read(len(modelfile.MAGIC)) == modelfile.MAGIC
 
 
-def _model(model: Model) -> dict[str, Any]:
+def _model(model: Model | Detector) -> dict[str, Any]:
+    steps = None if isinstance(model, Detector) else model.steps
     return {
-        "kind": "model",
+        "kind": "detector" if isinstance(model, Detector) else "model",
         "id": modelfile.model_id(model),
         "bytes": modelfile.size(model),
         "method": model.classifier.method,
         "sensors": model.sensors,
         "classes": model.classes,
         "any_orientation": model.any_orientation,
-        "counts_steps_in": list(compress(model.classes, model.steps.cadences)) if model.steps else [],
+        "counts_steps_in": list(compress(model.classes, steps.cadences)) if steps else [],
         **model.classifier.describe(),
         "feature_bits": model.quantiser.bits,
         "features": model.features.names,

@@ -34,7 +34,7 @@ def run(args: Namespace) -> None:
         with replacing(args.output) as file:
             file.write(sheets.encode([journal.Entry._fields, *map(_row, entries)]))
     if args.html:
-        page.write_days(args.html, days.of_log(journal.runs(content)))
+        page.write_days(args.html, days.of_log(journal.runs(content), journal.detections(content)))
 
     seconds = round(sum(entry.end_s - entry.start_s for entry in entries), 2)
     steps = [entry.steps for entry in entries if entry.steps is not None]
@@ -42,11 +42,14 @@ def run(args: Namespace) -> None:
         terminal.warn(
             [f"{undated:,} entries have no real time, since no computer spoke to the board before it lost power"]
         )
+    detections = sum(bool(entry.event) for entry in entries)
     if args.json:
         result = {"file": args.output and str(args.output), "entries": len(entries), "seconds": seconds}
+        result["detections"] = detections
         terminal.emit(result | {"steps": sum(steps) if steps else None, "undated_entries": undated})
     else:
         counted = f" and {sum(steps):,} steps" if steps else ""
+        counted += f", with {detections:,} detections" if detections else ""
         files = " and ".join(map(str, outputs))
         terminal.say(f"Wrote {len(entries):,} entries, {seconds / 60:.1f} minutes{counted}, to {files}")
 

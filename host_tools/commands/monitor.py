@@ -51,6 +51,8 @@ def run(args: Namespace) -> None:
                 log([now, *(message.get(column) for column in _COLUMNS[1:-1]), notice])
             if live:
                 live.update(render(history, console.width), refresh=True)
+            elif message.get("event") == "detected":
+                terminal.emit(message) if args.json else terminal.say(notice or "")
             elif notice:
                 terminal.note(notice)
             elif "event" not in message and args.json:

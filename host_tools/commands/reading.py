@@ -54,11 +54,11 @@ def with_windows(recordings: list[Recording], source: str) -> list[Recording]:
     return [recording for recording in recordings if recording.windows]
 
 
-def show_people(recordings: Sequence[Recording]) -> None:
+def show_people(recordings: Sequence[Recording], events: bool) -> None:
     """Seconds of each activity by each person, in which a misread label or path stands out."""
     seconds: Counter[tuple[str, str]] = Counter()
     for recording in recordings:
-        for start, stop, activity in recording.stretches:
+        for start, stop, activity in recording.events if events and recording.source else recording.stretches:
             seconds[recording.subject, activity] += (stop - start) / RATE_HZ  # type: ignore
     people, activities = each_person(person for person, _ in seconds), sorted({activity for _, activity in seconds})
     groups = [(person or "someone", [person]) for person in people]

@@ -12,6 +12,7 @@ from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
 from ...trainer.learn.dataset import check_name
 from ...trainer.readers.resample import GAP_SECONDS
+from ...trainer.recognise.model import UNKNOWN
 from ...trainer.recording import HOP_SECONDS, RATE_HZ, Samples, from_counts, tidy_name
 from ..output import sheets, terminal
 from ..wire import capture, ports, tape
@@ -19,6 +20,7 @@ from ..wire.transport import Transport
 from .arguments import add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")
+_BACKGROUND_SECONDS = 45
 _LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # a reader would bridge a shorter one
 
 
@@ -26,9 +28,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, metavar="FILE", help="the CSV file to write, or to add to")
     add("--activities", type=names, metavar="A,B", help="what to do, in order")
-    add("--seconds", type=positive, default=60, metavar="S", help="how long to do each (%(default)s)")
-    add("--rounds", type=int, default=2, metavar="N", help="how often to go through them (%(default)s)")
-    add("--countdown", type=positive, default=6, metavar="S", help="the time to change between them (%(default)s)")
+    add("--events", type=names, nargs="?", const=[], metavar="A,B", help="or short events, to do once at each prompt")
+    add("--seconds", type=positive, metavar="S", help="how long to do each (60; an event 2)")
+    add("--rounds", "--repetitions", type=int, metavar="N", help="how often to go through them (2; events 20)")
+    add("--countdown", type=positive, metavar="S", help="the time to change between them (6; events 2)")
     add("--subject", default="", metavar="NAME", help="who is wearing the board")
     add_port(parser, tools=True)
 
@@ -51,17 +54,22 @@ def run(args: Namespace) -> None:
 
 
 def _guided(args: Namespace) -> None:
-    activities = [check_name(tidy_name(name)) for name in args.activities or ()]
-    if not activities or args.rounds < 1:
-        raise ViperharError("there is nothing to record; give --activities, and --rounds of at least 1")
+    activities = [check_name(tidy_name(name)) for name in args.events or args.activities or ()]
+    given, usual = (args.seconds, args.rounds, args.countdown), (60, 2, 6) if args.events is None else (2, 20, 2)
+    each, rounds, countdown = (default if own is None else own for own, default in zip(given, usual, strict=True))
+    if not activities or rounds < 1:
+        raise ViperharError("there is nothing to record; give --activities or --events, and --rounds of at least 1")
     with ports.opened(ports.find(args.port)):  # fail before making a file
         pass
-    steps = [capture.Step(name, f"do “{name}”", args.seconds) for name in activities] * args.rounds
+    steps = [capture.Step(name, f"do “{name}”", each) for name in activities] * rounds
+    if args.events is not None:
+        steps = [step._replace(prompt=f"{step.prompt} once ({n} of {len(steps)})") for n, step in enumerate(steps, 1)]
+        steps.append(capture.Step(UNKNOWN, "move about as usual, with none of them", _BACKGROUND_SECONDS))
     recorded: Counter[str] = Counter()
     lost = 0
     with sheets.appending(args.output, HEADER) as append, suppress(KeyboardInterrupt):
         position = _next_sample(args.output)
-        for hop, activity in capture.guided(args.port, steps, args.countdown, terminal.note):
+        for hop, activity in capture.guided(args.port, steps, countdown, terminal.note):
             if hop.lost:
                 terminal.note(f"Lost {hop.lost} samples; the file has a gap there")
                 lost += hop.lost

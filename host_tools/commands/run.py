@@ -5,11 +5,13 @@ from argparse import ArgumentParser, Namespace
 from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
 from ...trainer.recognise.model import Trace
 from ...trainer.recording import HOP_SECONDS
 from ..output import terminal
 from ..report import page
 from ..targets import replay
+from . import detectors
 from .arguments import add_html, add_model, add_target, names
 from .reading import DATA_HELP, add_reading, read_data, with_windows
 
@@ -24,10 +26,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = modelfile.load(args.model)
+    model = modelfile.load_either(args.model)
     if args.html:
         check_writable(args.html, args.model, args.recording, args.labels)
-    recordings = with_windows(read_data(args, args.recording).chosen(args.subjects or ()), args.recording)
+    recordings = read_data(args, args.recording).chosen(args.subjects or ())
+    if isinstance(model, Detector):
+        detectors.run(model, recordings, args)
+        return
+    recordings = with_windows(recordings, args.recording)
     width = max(map(len, model.names))
     traces: list[Trace] = []
     earlier_steps = 0

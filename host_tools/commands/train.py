@@ -16,6 +16,7 @@ from ...trainer.recognise import modelfile
 from ...trainer.recording import tidy_name
 from ..output import terminal
 from ..output.terminal import percent
+from . import detectors
 from .arguments import names
 from .reading import DATA_HELP, add_reading, read_data, show_people
 
@@ -26,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", nargs="+", metavar="DATA", help=DATA_HELP)
     add("-o", "--output", required=True, type=Path, metavar="FILE", help="the model file to write")
+    add("--events", action="store_true", help="learn a detector of short events: each clip or stretch is one")
     add("--method", choices=METHODS, help=f"how to learn ({Options.method})")
     add("--sensors", choices=("acc", "acc+gyro"), help="what the model may use (all that the data has)")
     add(
@@ -89,7 +91,10 @@ def run(args: Namespace) -> None:
     if args.baseline and not (test and args.method == "paper"):
         raise ViperharError("--baseline needs --method paper and --test-subjects")
 
-    show_people(rest)
+    show_people(rest, args.events)
+    if args.events:
+        detectors.train(rest, test, options, args)
+        return
     training = train(rest, options)
     model = training.model
     modelfile.save(model, args.output)

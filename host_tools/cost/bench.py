@@ -3,12 +3,16 @@
 import json
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ...trainer.recognise.detector import Detector
+from ...trainer.recognise.features.moments import FRAME
 from ...trainer.recognise.model import Model
-from ...trainer.recording import HOP, HOP_SECONDS, RATE_HZ, Recording, Samples, to_counts
+from ...trainer.recording import COUNTS_PER_G, HOP, HOP_SECONDS, RATE_HZ, Recording, Samples, to_counts
 from .. import targets
+from ..targets import detect
 from ..targets.replay import Line, job_files
 
 PLACES = {"host": "the integer reference", "unix": "unix MicroPython", "rp2040": "an emulated RP2040"}
@@ -90,3 +94,23 @@ def _on_host(model: Model) -> Cost:
     model.trace(recording)
     mean = round((time.perf_counter() - start) * 1e6 / recording.windows)
     return Cost("us", 1_000_000, mean, mean, {})
+
+
+class DetectorCost(NamedTuple):
+    unit: str
+    quiet: int
+    event: int  # in a window with one moment to judge
+    worst: int
+    ram_bytes: int | None
+
+
+def of_detector(detector: Detector, on: str) -> DetectorCost:
+    """At rest, and then through jolts of every length, which make it look as often as it ever does."""
+    still = np.tile([COUNTS_PER_G, 0, 0, 0, 0, 0], (40 * HOP, 1)) + np.random.default_rng(0).normal(0, 8, (40 * HOP, 6))
+    n = np.arange(32 * HOP)[:, None]
+    still[8 * HOP :] += 12000 * np.sin(n * n / 9000 + np.arange(6)) * np.sin(n * n / 30000) ** 8
+    result = detect.run(detector, [Recording("jolts", still.astype(np.int16))], on)
+    spent = result.spent or (0,) * 9
+    moments = np.bincount(result.traces[0].frames * FRAME // HOP, minlength=len(spent))
+    event = max(cost for cost, count in zip(spent[8:], moments[8:], strict=False) if count <= 1)
+    return DetectorCost(result.unit or "us", round(np.mean(spent[1:8])), event, max(spent[8:]), result.ram_bytes)

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import replacing
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
 from ...trainer.recognise.model import Model
 from ..targets import build
 from .board import Board
@@ -32,12 +33,15 @@ class Choices:
     log: bool = True
     watchdog: bool = False
     light_sleep: bool = False
+    detectors: tuple[Detector, ...] = ()
 
 
 def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: bool = False) -> dict[str, bytes]:
     """By path from the board's root."""
     launcher = {} if keep_main else {"main.py": LAUNCHER}
-    return modules(model, arch, "start", "live") | data_files(model, board, choices) | launcher
+    # A detector's stages are named by its file, as a model's are.
+    stages = ("recognise/classifiers/compact",) if choices.detectors else ()
+    return modules(model, arch, "start", "live", *stages) | data_files(model, board, choices) | launcher
 
 
 def modules(model: Model, arch: str, *roots: str) -> dict[str, bytes]:
@@ -54,8 +58,10 @@ def modules(model: Model, arch: str, *roots: str) -> dict[str, bytes]:
 
 def data_files(model: Model, board: Board, choices: Choices) -> dict[str, bytes]:
     wiring = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}
-    settings = {"version": SETTINGS_VERSION, **wiring, "shared_drive": board.shared_drive, **asdict(choices)}
+    settings = {"version": SETTINGS_VERSION, **wiring, "shared_drive": board.shared_drive, **vars(choices)}
+    settings["detectors"] = len(choices.detectors)
     return {
+        **{f"{build.PACKAGE}/events{n}.vhm": modelfile.encode(each) for n, each in enumerate(choices.detectors)},
         f"{build.PACKAGE}/settings.json": json.dumps(settings).encode(),
         f"{build.PACKAGE}/model.vhm": modelfile.encode(model),
     }

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import re
 import time
 import zlib
 from collections.abc import Callable, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 
 from ...trainer.errors import ViperharError
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import NO_SAFETY_DEVICE
 from ...trainer.recognise.model import Model
 from ..targets import build
 from ..wire import protocol
@@ -20,10 +22,11 @@ from .bundle import Choices, bundle
 
 Survey = dict[str, Any]
 PARCEL = "viperhar.new"
+_OURS = rf"{build.PACKAGE}/(.*\.mpy|events\d+\.vhm)"  # which a deploy removes unless it needs them
 _MPY = (6, 3)  # the version of native code that mpy-cross makes; MicroPython has had it since 1.23
 _WORKING_BYTES = 40 * 1024  # buffers and room for the collector, beside the code and the model
 _UNCALIBRATED = (
-    "this model knows the board only as it was worn in training, and the board has no calibration; "
+    "this model or detector knows the board only as it was worn in training, and the board has no calibration; "
     "run `viperhar calibrate` once it is strapped on, or deploy `everyday`, which needs none"
 )
 _SHARED_DRIVE = (
@@ -54,7 +57,8 @@ def install(
     transport: Transport, model: Model, board: Board, choices: Choices, keep_main: bool, say: Callable[[str], None]
 ) -> Outcome:
     say(f"Asking the board on {transport.port}")
-    probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=model.features.channels == 6)
+    gyroscope = any(each.features.channels == 6 for each in (model, *choices.detectors))
+    probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=gyroscope)
     survey, sensor = transport.call(f"survey({modelfile.size(model)})" + probe, "imu/__init__", "imu/find", replies=2)
     try:
         arch = architecture(survey, board)
@@ -69,7 +73,7 @@ def install(
 
     say(f"Copying {len(changed)} of {len(files)} files")
     backup = _backup_name(survey) if "main.py" in changed and "main.py" in survey["root"] else None
-    stale = [p for p in survey["files"] if p.startswith(f"{build.PACKAGE}/") and p.endswith(".mpy") and p not in files]
+    stale = [p for p in survey["files"] if re.fullmatch(_OURS, p) and p not in files]
     send(transport, changed, "commit", stale, backup)
 
     say("Restarting")
@@ -77,8 +81,13 @@ def install(
     outcome = Outcome(arch, list(changed), len(files) - len(changed), backup, sensor.get("imu"))
     if "message" in sensor:
         outcome.warnings.append(sensor["message"])
-    if not model.any_orientation and f"{build.PACKAGE}/rotation.json" not in survey["files"]:
+    if (
+        not all(each.any_orientation for each in (model, *choices.detectors))
+        and f"{build.PACKAGE}/rotation.json" not in survey["files"]
+    ):
         outcome.warnings.append(_UNCALIBRATED)
+    if any("fall" in name for detector in choices.detectors for name in detector.classes):
+        outcome.warnings.append(NO_SAFETY_DEVICE)
     if board.shared_drive:
         outcome.warnings.append(_SHARED_DRIVE)
     if choices.light_sleep and "Pico" in survey["machine"] and " W " in survey["machine"]:

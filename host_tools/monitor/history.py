@@ -3,7 +3,7 @@
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from ...trainer.recording import HOP_SECONDS
+from ...trainer.recording import HOP_SECONDS, RATE_HZ
 from ..wire.protocol import Message
 
 
@@ -17,6 +17,7 @@ class History:
     dropped_lines: int = 0
     notices: deque[str] = field(default_factory=lambda: deque(maxlen=4))
     errors: int = 0
+    detections: deque[str] = field(default_factory=lambda: deque(maxlen=4))
 
     def add(self, message: Message) -> str | None:
         """Returns a sentence about the message, if it is news."""
@@ -29,6 +30,12 @@ class History:
             case "hello":
                 known, self.hello = self.hello, message
                 return None if known == message else f"Connected: {self.identity}"
+            case "detected":
+                notice = (
+                    f"Detected {message['name']} at {message['sample'] / RATE_HZ:.1f} s, {message['confidence']} % sure"
+                )
+                self.detections.append(notice)
+                return notice
             case "gap":
                 self.lost_samples += message["lost"]
                 return self._trouble(f"Lost {message['lost']} samples")

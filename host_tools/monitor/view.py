@@ -25,6 +25,7 @@ def render(history: History, width: int) -> RenderableType:
     return Panel(
         Group(
             _current(history, colours),
+            *(Text(printable(notice), "bold yellow") for notice in history.detections),
             Text(),
             Text.assemble(*(("█", colours[name]) if name else ("·", "red") for name in recent)),
             Text(f"the last {len(recent) * HOP_SECONDS:.0f} s", "dim"),

@@ -32,6 +32,7 @@ class Day(NamedTuple):
     bands: list[Band]  # in minutes; each shows its commonest activity
     minutes: list[float]  # in each activity
     steps: list[int] | None  # in each hour
+    events: Sequence[tuple[int, str]] = ()  # the minute and the name of each detection
 
 
 class Days(NamedTuple):
@@ -39,17 +40,13 @@ class Days(NamedTuple):
     days: list[Day]
 
 
-def of_log(runs: Iterable[Entry]) -> Days:
-    return _days(
-        Spell(
-            "" if run.start_time else f"Power-up {run.power_up}",
-            run.start_time or _NO_DATE + timedelta(seconds=run.start_s),
-            run.end_s - run.start_s,
-            run.activity,
-            run.steps,
-        )
-        for run in runs
-    )
+def of_log(runs: Iterable[Entry], detections: Iterable[Entry] = ()) -> Days:
+    def spell(entry: Entry) -> Spell:
+        origin = "" if entry.start_time else f"Power-up {entry.power_up}"
+        start = entry.start_time or _NO_DATE + timedelta(seconds=entry.start_s)
+        return Spell(origin, start, entry.end_s - entry.start_s, entry.event or entry.activity, entry.steps)
+
+    return _days(map(spell, runs), events=list(map(spell, detections)))
 
 
 def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> Days:
@@ -68,7 +65,7 @@ def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequenc
     return _days((spell for pair in zip(recordings, traces, strict=True) for spell in spells(*pair)), model.names)
 
 
-def _days(spells: Iterable[Spell], names: Sequence[str] = ()) -> Days:
+def _days(spells: Iterable[Spell], names: Sequence[str] = (), events: Sequence[Spell] = ()) -> Days:
     spells = list(spells)
     names = list(names) or sorted({spell.activity for spell in spells}, key=lambda name: (name == "unknown", name))
     seconds = defaultdict(lambda: np.zeros((MINUTES, len(names))))
@@ -85,5 +82,10 @@ def _days(spells: Iterable[Spell], names: Sequence[str] = ()) -> Days:
         title = f"{origin}, day {date.toordinal()}" if origin else f"{date:%A} {date.day} {date:%B %Y}"
         commonest = np.where(table.any(axis=1), table.argmax(axis=1), -1)
         hourly = steps[origin, date].tolist() if (origin, date) in steps else None
-        days.append(Day(title, not origin, bands(commonest), (table.sum(axis=0) / 60).tolist(), hourly))
+        own = [
+            (60 * e.start.hour + e.start.minute, e.activity)
+            for e in events
+            if (e.origin, e.start.date()) == (origin, date)
+        ]
+        days.append(Day(title, not origin, bands(commonest), (table.sum(axis=0) / 60).tolist(), hourly, own))
     return Days(names, days)

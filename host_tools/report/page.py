@@ -10,10 +10,12 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...trainer.evaluate import Evaluation
+from ...trainer.events.score import OUTCOMES, EventScore
 from ...trainer.files import replacing
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detection, Detector
 from ...trainer.recognise.model import UNKNOWN, Model, Trace
-from ...trainer.recording import HOP_SECONDS, Recording
+from ...trainer.recording import HOP_SECONDS, RATE_HZ, Recording
 from .. import targets
 from ..cost import bench
 from ..output import terminal
@@ -68,6 +70,20 @@ def write(
 
 def write_days(path: Path, days: Days) -> None:
     _render(path, "log.html", days.names, name="Activity log", days=days)
+
+
+def write_events(
+    path: Path,
+    name: str,
+    detector: Detector,
+    recordings: Sequence[Recording],
+    detections: Sequence[list[Detection]],
+    score: EventScore | None,
+) -> None:
+    pairs = zip(recordings, detections, strict=True)
+    rows = [(r, r.start_s + found.sample / RATE_HZ, found) for r, own in pairs for found in own]
+    values = {"detector": detector, "size": modelfile.size(detector), "score": score, "outcomes": OUTCOMES}
+    _render(path, "events.html", detector.classes, name=Path(name).name, rows=rows, **values)
 
 
 def _render(path: Path, template: str, names: Sequence[str], **values: object) -> None:

@@ -5,10 +5,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...trainer.errors import ViperharError
+from ...trainer.events import learn as events
 from ...trainer.learn.methods import Training, train
 from ...trainer.learn.options import Options
 from ...trainer.readers import sources
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
+from ...trainer.recognise.model import Model
+from ...trainer.recording import Recording
 from ..output import terminal
 
 
@@ -16,8 +20,19 @@ class Recipe(NamedTuple):
     data: tuple[str, ...]
     options: dict[str, Any]  # as `viperhar train` takes them
 
+    def _task(self) -> tuple[list[Recording], Options]:
+        return sources.read(*self.data).split()[1], Options(**self.options, progress=terminal.track)
+
     def train(self) -> Training:
-        return train(sources.read(*self.data).split()[1], Options(**self.options, progress=terminal.track))
+        return train(*self._task())
+
+    def learn(self) -> Model | Detector:
+        return self.train().model
+
+
+class EventRecipe(Recipe):
+    def learn(self) -> Detector:
+        return events.train(*self._task()).detector
 
 
 _COMMERCIAL = ("selfback", "wisdm", "dsa", "umafall", "oxford")  # the sets whose terms allow commercial use
@@ -29,13 +44,15 @@ RECIPES = {
     ),
     "waist": Recipe(("hapt",), {"refuse_faster": _GAITS}),
     "waist-acc": Recipe(("hapt",), {"refuse_faster": _GAITS, "sensors": "acc"}),
+    "falls": EventRecipe(("umafall", "selfback", "wisdm", "dsa", "oxford"), {"any_orientation": True, "folds": 3}),
+    "transitions": EventRecipe(("hapt",), {}),
 }
 
 if __name__ == "__main__":
     folder, *names = sys.argv[1:]
     for name in names or RECIPES:
         try:
-            modelfile.save(RECIPES[name].train().model, Path(folder, f"{name}.vhm"))
+            modelfile.save(RECIPES[name].learn(), Path(folder, f"{name}.vhm"))
         except ViperharError as error:
             sys.exit(f"cannot rebuild {name}: {error}")
         terminal.say(f"Rebuilt {name}")

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...trainer.errors import ViperharError
 from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
 from ...trainer.recognise.model import Model, Trace
 from ...trainer.recording import HOP, Recording, Samples
 from .. import targets
@@ -26,7 +27,7 @@ def motion_bytes(samples: Samples) -> bytes:
     return np.pad(samples, [(0, 0), (0, 6 - samples.shape[1])]).astype("<i2").tobytes()
 
 
-def job_files(model: Model, streams: Sequence[Samples]) -> dict[str, bytes]:
+def job_files(model: Model | Detector, streams: Sequence[Samples]) -> dict[str, bytes]:
     """The model, and the whole hops of each stream."""
     whole = b"".join(motion_bytes(stream[: len(stream) // HOP * HOP]) for stream in streams)
     return {"model.vhm": modelfile.encode(model), "samples.bin": whole}

@@ -1,12 +1,13 @@
 """Reads the activity log that firmware/worn/journal.py keeps in a board's flash (docs/worn.md)."""
 
+import heapq
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from ...trainer.recording import HOP_SECONDS
+from ...trainer.recording import HOP_SECONDS, RATE_HZ
 from .calendar import Calendar
 from .transport import Transport
 
@@ -24,6 +25,8 @@ class Entry(NamedTuple):
     start_time: datetime | None = None  # unless no host told the time during that power-up
     end_time: datetime | None = None
     steps: int | None = None
+    event: str = ""  # a detection, which takes no time and has no activity
+    confidence: int | None = None
 
 
 @dataclass
@@ -32,6 +35,7 @@ class _PowerUp:
     counts_steps: bool = False
     calendar: Calendar = field(default_factory=Calendar)
     runs: list[tuple[int, int, str, int | None]] = field(default_factory=list)  # first window, windows, activity, steps
+    detections: list[tuple[float, str, int]] = field(default_factory=list)  # seconds, name, confidence
 
     @property
     def seconds(self) -> float:
@@ -51,8 +55,14 @@ def runs(content: bytes) -> Iterator[Entry]:
             yield Entry(number, start, end, activity, *power_up.calendar.span(start, end), steps)
 
 
+def detections(content: bytes) -> Iterator[Entry]:
+    for number, power_up in enumerate(_power_ups(content), 1):
+        for at, name, confidence in power_up.detections:
+            yield Entry(number, at, at, "", *power_up.calendar.span(at, at), None, name, confidence)
+
+
 def entries(content: bytes) -> list[Entry]:
-    """Joins the runs that were cut only by the log's writing once a minute."""
+    """Joins the runs that were cut only by the log's writing once a minute, and puts the detections among them."""
     joined: list[Entry] = []
     for entry in runs(content):
         last = joined[-1] if joined else None
@@ -61,7 +71,7 @@ def entries(content: bytes) -> list[Entry]:
             joined[-1] = last._replace(end_s=entry.end_s, end_time=entry.end_time, steps=steps)
         else:
             joined.append(entry)
-    return joined
+    return list(heapq.merge(joined, detections(content), key=lambda entry: entry[:2]))
 
 
 def _power_ups(content: bytes) -> list[_PowerUp]:
@@ -85,6 +95,8 @@ def _take(record: object, power_up: _PowerUp) -> None:
     match record:
         case {"log": 2, "names": [*names], "steps": bool(steps)}:
             power_up.names, power_up.counts_steps = list(map(str, names)), steps
+        case {"event": "detected", "name": str(name), "sample": int(sample), "confidence": int(confidence)}:
+            power_up.detections.append((sample / RATE_HZ, name, confidence))
         case [int(first), int(windows), str(activity)]:  # version 1
             power_up.runs.append((first, windows, activity, None))
         case [int(first), *numbers] if len(numbers) % 3 == 0 and all(type(n) is int and n >= 0 for n in numbers):

@@ -29,6 +29,7 @@ _SHAPES: dict[str | None, dict[str, type]] = {
     "error": {"code": str, "message": str},
     "gap": {"lost": int},
     "samples": {"first": int, "channels": int, "data": str, "crc": int},
+    "detected": {"name": str, "sample": int, "confidence": int},
     "dropped": {"lines": int},
 }
 

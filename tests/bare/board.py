@@ -70,6 +70,7 @@ class Board:
         modules["struct"] = SimpleNamespace(
             **vars(struct) | {"calcsize": lambda f: 4 if f == "P" else struct.calcsize(f)}
         )
+        modules["gc"] = SimpleNamespace(collect=int, mem_alloc=int)
         modules["time"] = SimpleNamespace(ticks_us=int, ticks_cpu=int)
         modules["machine"] = SimpleNamespace(mem32=defaultdict(int), freq=lambda: 1)
         return modules

@@ -24,11 +24,11 @@ from .options import Learnt, Options
 from .pool import Pool, whole_bank
 
 _WIDTH = 2.2  # halvings of the kernel between windows a standard deviation apart in every feature
-_RATE = 0.02
+RATE = 0.02
 _ROUNDS, _REFIT_ROUNDS = 100, 20
 _MOST_BATCHES = 200  # in a round
 _PRUNING = (10, 60)  # the rounds in which features drop out
-_KERNEL_BITS = 14
+KERNEL_BITS = 14
 _LEVELS = 1 << MAX_BITS
 _OCTAVE = 256  # in a deviation
 _MOVING = BIAS + (15 + 7) * _OCTAVE  # a deviation of 1/32 g
@@ -87,15 +87,15 @@ def fit(pool: Pool, windows: Ints, budget: Budget, rng: np.random.Generator) -> 
     examples = Examples(pool, windows, rng)
     draws = draws_for(len(windows))
     columns, scales, vectors, weights = _learn(examples, pool.bank, budget, draws)
-    quantiser, gamma = _quantiser(examples.named, scales, budget.signals)
-    kernel = Kernel.of(quantiser.quantise(np.rint(vectors).astype(np.int64)), gamma, _KERNEL_BITS, TABLE_STEPS)
+    quantiser, gamma = quantiser_for(examples.named, scales, budget.signals)
+    kernel = Kernel.of(quantiser.quantise(np.rint(vectors).astype(np.int64)), gamma, KERNEL_BITS, TABLE_STEPS)
 
     rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
     descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), moves="weights")
     for number in range(_REFIT_ROUNDS):
         points, labels = examples.draw(draws)
         levels = quantiser.quantise(np.rint(points).astype(np.int64)).astype(np.float32)
-        descent.run(levels, labels, _RATE / 10 * (1 - number / _REFIT_ROUNDS))
+        descent.run(levels, labels, RATE / 10 * (1 - number / _REFIT_ROUNDS))
     gain = 127 / float(np.abs(weights).max())
 
     levels = quantiser.quantise(examples.named.astype(np.int64))
@@ -145,7 +145,7 @@ def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[
         points, labels = examples.draw(draws)
         points -= mean[columns].astype(np.float32)
         points /= spread[columns].astype(np.float32)
-        descent.run(points, labels, _RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS)))
+        descent.run(points, labels, RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS)))
         if _PRUNING[0] < number <= _PRUNING[1]:
             merit = descent.scales * descent.parameters.vectors.std(axis=0) / np.sqrt(prices[columns])
             merit[: budget.signals] = np.inf  # the deviations stay, for the fences
@@ -162,7 +162,7 @@ def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[
     return columns, descent.scales / spread[columns], vectors * spread[columns] + mean[columns], weights
 
 
-def _quantiser(features: Ints, scales: Floats, fenced: int) -> tuple[Quantiser, int]:
+def quantiser_for(features: Ints, scales: Floats, fenced: int) -> tuple[Quantiser, int]:
     """Folds the scales into the gains, as finely as lets every feature's range fit; returns gamma too."""
     low, high = features.min(axis=0).astype(float), features.max(axis=0).astype(float)
     low[:fenced] -= 2 * _OCTAVE

@@ -43,14 +43,20 @@ def place(spans: Spans, people: dict[Take, list[str]], found: Found) -> Placed:
             f"the spans in {spans.name} do not fit {take.name}, which lasts {np.ptp(_extent(take)):.0f} s; check their "
             "times, files and people, and name any unit in the header, as in `start (ms)`"
         )
-    best, placed = fitting[0]
-    if any(other.kind == best.kind and other.order != best.order and theirs != placed for other, theirs in fitting):
+    # Of the two orders of a date such as 04/03, the one that places more spans is right.
+    orders = [pair for pair in fitting if pair[0].kind == fitting[0][0].kind and pair[0].unit == fitting[0][0].unit]
+    best, placed = max(orders, key=lambda pair: _count(pair[1]))
+    if any(theirs != placed and _count(theirs) == _count(placed) for _, theirs in orders):
         raise ViperharError(f"the dates in {spans.name} fit in either order; give --date-order dmy or --date-order mdy")
     found.decisions["labels"] = f"{best.unit} {best.kind}".strip()
     found.doubts += [
         Doubt(take.name, "no span of --labels falls inside it") for take in people if not any(placed[take])
     ]
     return placed
+
+
+def _count(placed: Placed) -> int:
+    return sum(len(stretches) for runs in placed.values() for stretches in runs)
 
 
 def _meanings(spans: Spans) -> Iterator[_Meaning]:

@@ -14,8 +14,10 @@ from .classifiers.ensemble import Ensemble
 from .classifiers.hierarchy import Hierarchy
 from .classifiers.paper import PaperSvm
 from .classifiers.refusing import RefusingSvm
+from .detector import Detector
 from .features import FeatureSet
 from .features.bank import Bank
+from .features.moments import Moments
 from .features.paper import PaperFeatures
 from .features.upright import UprightBank
 from .model import UNKNOWN, Model
@@ -24,31 +26,37 @@ from .smooth import Smoother
 from .steps import StepCounter
 
 MAGIC = b"VHAR"
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 128 * 1024
 MAX_CLASSES = 32
 MAX_FEATURES = 128
 MAX_NAME_BYTES = 48
 BUILT_IN = ("everyday", "waist", "waist-acc")
+DETECTORS = ("falls", "transitions")
 
 FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank, 3: UprightBank}
 CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm, 3: Hierarchy, 4: Ensemble, 5: RefusingSvm}
 
+_MOMENTS, _COMPACT = 4, 2  # the feature set and classifier of a detector
 _HEADER = "<4sHBBIBBBB"
 _Stage = TypeVar("_Stage")
 
 
-def encode(model: Model) -> bytes:
+def encode(model: Model | Detector) -> bytes:
     body = Writer()
     names = "\n".join(model.classes).encode()
     body.fields("<I", len(names))
     body.put(names)
     for stage in (model.features, model.quantiser, model.classifier):
         stage.write(body)
-    version = _oldest_version(model)
-    model.smoother.write(body, version)
-    if version > 1:
-        (model.steps or StepCounter((0,) * len(model.classes), 0)).write(body)
+    if isinstance(model, Detector):
+        version, feature_set = 3, _MOMENTS
+        body.fields("<HH", model.margin, model.rest)
+    else:
+        version, feature_set = _oldest_version(model), _kind(FEATURE_SETS, model.features)
+        model.smoother.write(body, version)
+        if version > 1:
+            (model.steps or StepCounter((0,) * len(model.classes), 0)).write(body)
     header = struct.pack(
         _HEADER,
         MAGIC,
@@ -56,7 +64,7 @@ def encode(model: Model) -> bytes:
         model.features.channels,
         len(model.classes),
         struct.calcsize(_HEADER) + len(body.data) + 4,
-        _kind(FEATURE_SETS, model.features),
+        feature_set,
         _kind(CLASSIFIERS, model.classifier),
         len(model.features.names),
         model.quantiser.bits,
@@ -64,13 +72,24 @@ def encode(model: Model) -> bytes:
     return header + body.data + struct.pack("<I", zlib.crc32(header + body.data))
 
 
-def decode(data: bytes) -> Model:
+def decode(data: bytes) -> Model | Detector:
     _check_whole(data)
     reader = Reader(data[:-4])
     _, version, channels, classes, _, feature_set, classifier, features, bits = reader.fields(_HEADER)
     require(channels in (3, 6), "channel count")
-    require(2 <= classes <= MAX_CLASSES, "class count")
+    detects = feature_set == _MOMENTS
+    require(2 <= classes + detects <= MAX_CLASSES, "class count")
     require(1 <= features <= MAX_FEATURES, "feature count")
+    if detects:
+        require(classifier == _COMPACT, "classifier for a detector")
+        stages = (
+            _names(reader, classes),
+            Moments.read(reader, features, channels),
+            Quantiser.read(reader, features, bits),
+        )
+        detector = Detector(*stages, CompactSvm.read(reader, features, classes + 1), *reader.fields("<HH"))
+        require(not reader.rest, "count, leaving bytes unused")
+        return detector
     model = Model(
         _names(reader, classes),
         _stage(FEATURE_SETS, feature_set).read(reader, features, channels),
@@ -84,16 +103,16 @@ def decode(data: bytes) -> Model:
     return model
 
 
-def size(model: Model) -> int:
+def size(model: Model | Detector) -> int:
     return len(encode(model))
 
 
-def model_id(model: Model) -> str:
+def model_id(model: Model | Detector) -> str:
     """The file's CRC, by which a board's hello line names its model."""
     return f"{zlib.crc32(encode(model)[:-4]):08x}"
 
 
-def save(model: Model, path: str | Path) -> None:
+def save(model: Model | Detector, path: str | Path) -> None:
     data = encode(model)
     decode(data)  # never write what a loader would refuse
     with replacing(Path(path)) as file:
@@ -101,12 +120,24 @@ def save(model: Model, path: str | Path) -> None:
 
 
 def load(path: str | Path) -> Model:
-    """`path` may also be the name of a built-in model."""
+    if isinstance(model := load_either(path), Detector):
+        raise ModelError(f"{path} is a detector, and a model is needed here; deploy takes it after --events")
+    return model
+
+
+def load_detector(path: str | Path) -> Detector:
+    if isinstance(detector := load_either(path), Model):
+        raise ModelError(f"{path} is a model, not a detector; use {' or '.join(DETECTORS)}, or train with --events")
+    return detector
+
+
+def load_either(path: str | Path) -> Model | Detector:
+    """`path` may also be the name of a built-in model or detector."""
     try:
         with (files("viperhar.models") / f"{path}.vhm" if is_built_in(path) else Path(path)).open("rb") as file:
             return decode(file.read(MAX_BYTES + 1))
     except OSError as error:
-        remedy = f"train one, or use {', '.join(BUILT_IN)}"
+        remedy = f"train one, or use {', '.join(BUILT_IN + DETECTORS)}"
         raise ModelError(f"cannot read model {path}: {error.strerror}; {remedy}") from error
     except ModelError as error:
         remedy = "upgrade viperhar" if "newer" in str(error) else "copy or train it again"
@@ -115,7 +146,7 @@ def load(path: str | Path) -> Model:
 
 def is_built_in(path: str | Path) -> bool:
     """Beside the two oldest names, the user's own file of the same name comes first."""
-    return path in ("waist", "waist-acc") or (path in BUILT_IN and not Path(path).is_file())
+    return path in ("waist", "waist-acc") or (path in BUILT_IN + DETECTORS and not Path(path).is_file())
 
 
 def _oldest_version(model: Model) -> int:

@@ -10,8 +10,8 @@ import numpy as np
 from ...recording import Floats, Recording, Stretch, to_counts
 from .published import Archive, DataSet, Files
 
-# Activities 7 to 12 are the transitions between these. They are streamed, but neither learnt nor scored.
 ACTIVITIES = ("walking", "walking_upstairs", "walking_downstairs", "sitting", "standing", "laying")
+TRANSITIONS = ("stand_to_sit", "sit_to_stand", "sit_to_lie", "lie_to_sit", "stand_to_lie", "lie_to_stand")
 _ACCELERATION = r"acc_exp(\d+)_user(\d+)\.txt"
 
 
@@ -34,13 +34,16 @@ def _recordings(files: Files) -> Iterator[Recording]:
 
     for path, experiment, subject in files.matching(_ACCELERATION):
         folder, _, ending = path.rpartition("acc_")
-        stretches = tuple(
-            Stretch(first - 1, last, ACTIVITIES[activity - 1])  # counted from 1, both ends included
+        labelled = [
+            Stretch(first - 1, last, (ACTIVITIES + TRANSITIONS)[activity - 1])  # counted from 1, both ends included
             for number, _, activity, first, last in table(f"{folder}labels.txt", 5).astype(int).tolist()
-            if number == int(experiment) and 1 <= activity <= len(ACTIVITIES)
-        )
+            if number == int(experiment) and 1 <= activity <= len(ACTIVITIES + TRANSITIONS)
+        ]
+        stretches, events = (tuple(s for s in labelled if s.activity in names) for names in (ACTIVITIES, TRANSITIONS))
         samples = to_counts(table(path, 3), np.degrees(table(f"{folder}gyro_{ending}", 3)))
-        yield Recording(f"exp{int(experiment):02}", samples, stretches, str(int(subject)), position="waist")
+        yield Recording(
+            f"exp{int(experiment):02}", samples, stretches, str(int(subject)), position="waist", events=events
+        )
 
 
 SET = DataSet(

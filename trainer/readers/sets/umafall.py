@@ -1,15 +1,16 @@
 """UMAFall (Casilari et al. 2017): trials of 15 s, with a phone in a pocket and tags at 20 Hz.
 
 Only a trial is labelled, and the person stands still for part of it. So its stretch is model-labelled: the time in
-which the ankle, or for a motion of the hands the wrist, is moving.
+which the ankle, or for a motion of the hands the wrist, is moving. So is a fall: the 3 s around the hardest impact.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...recording import Floats, Recording
+from ...recording import Floats, Recording, Stretch
 from .published import DataSet, Files, trial
 
 _POCKET, _WRIST, _ANKLE = 0, 3, 4
@@ -18,6 +19,7 @@ _CLASSES = {"Jogging": "running", **dict.fromkeys(("Walking", "GoUpstairs", "GoD
 _AT_THE_WRIST = {"Aplausing": "active", "MakingACall": "resting"}
 _BROKEN = "13"  # this person's decimal points are destroyed
 _MOVING_G = 0.1
+_FALL = 75  # samples on each side of the impact
 
 
 def _recordings(files: Files) -> Iterator[Recording]:
@@ -33,7 +35,13 @@ def _recordings(files: Files) -> Iterator[Recording]:
             seconds, g = streams[unit]
             activity = _CLASSES.get(name) or (_AT_THE_WRIST.get(name) if unit == _WRIST else None)
             trim = (moving[0] - seconds[0], seconds[-1] - moving[1]) if moving else (np.ptp(seconds), 1)
-            yield from trial(name, seconds, g, activity, trim, subject=f"uma{person}", position=_POSITIONS[unit])
+            recordings = trial(name, seconds, g, activity, trim, subject=f"uma{person}", position=_POSITIONS[unit])
+            yield from map(_with_fall, recordings) if "_Fall_" in path else recordings
+
+
+def _with_fall(recording: Recording) -> Recording:
+    impact = int(np.linalg.norm(recording.samples.astype(float), axis=1).argmax())
+    return replace(recording, events=(Stretch(max(impact - _FALL, 0), impact + _FALL, "fall"),))
 
 
 def _mended(rows: Floats, unit: int) -> tuple[Floats, Floats]:

@@ -1,0 +1,63 @@
+"""The built-in detectors, on people and data sets that chose nothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...trainer.events.score import MISNAMED, MISSED, REPEATED, EventScore, score
+from ...trainer.recognise import modelfile
+from ...trainer.recognise.detector import Detector
+from ...trainer.recording import Recording
+from ..cost import bench
+from ..output.terminal import percent
+from .document import Document
+from .study import Study, turned
+
+
+def write(study: Study, document: Document) -> None:
+    document.title("The detectors", "Every fall was acted")
+    falls, transitions = map(modelfile.load_detector, modelfile.DETECTORS)
+
+    document.heading("Falls")
+    document.text("Each recording is turned by its own random rotation. A fall is caught if its trial has a detection.")
+    sisfall = study.turned("sisfall")
+    tests = {
+        "SisFall, at the waist": sisfall,
+        "… its people over 60": [recording for recording in sisfall if recording.subject.startswith("se")],
+        "SelfBACK's test people": study.turned("selfback"),
+        "WISDM's test people": study.turned("wisdm"),
+        "HAPT, all 30 people": turned(study.rest + study.test),
+    }
+    scores = {name: _score(falls, recordings) for name, recordings in tests.items() if recordings}
+    rows = (
+        [name, s.events, _share(s.caught), _share(s.quiet), s.false.total(), f"{s.hours:.1f}"]
+        for name, s in scores.items()
+    )
+    document.table(["Test", "Falls", "Caught", "Other recordings quiet", "False alarms", "Hours"], rows)
+
+    document.heading("Transitions")
+    document.text("HAPT's test people, streamed whole.")
+    s = _score(transitions, study.test)
+    row = [s.events, _share(s.accuracy), *map(s.count, (MISNAMED, REPEATED, MISSED)), f"{s.false_per_hour:.1f}"]
+    header = ["Events", "Found once and named", "Misnamed", "Repeated", "Missed", "False an hour"]
+    document.table(
+        [*header, "Seconds after the end: median, most"],
+        [[*row, f"{np.median(s.delays or 0):.1f}, {max(s.delays, default=0):.1f}"]],
+    )
+
+    if not study.why_no_cycles:
+        document.heading("Cost")
+        document.text(
+            "The cycles leave out the worn loop's own call, and a gesture's second read of the IMU in each hop."
+        )
+        costs = {"falls": falls, "transitions": transitions}
+        rows = ([f"`{name}`", modelfile.size(d), *bench.of_detector(d, "rp2040")[1:3]] for name, d in costs.items())
+        document.table(["Detector", "Bytes", "Cycles, quiet window", "With an event"], rows)
+
+
+def _score(detector: Detector, recordings: Sequence[Recording]) -> EventScore:
+    return score(detector, recordings, list(map(detector.trace, recordings)))
+
+
+def _share(value: float | None) -> str | None:
+    return None if value is None else percent(value)

@@ -1,0 +1,202 @@
+"""Detectors of short events, from clips to a worn board's log."""
+
+import json
+import struct
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from serial_rig import unix_board
+from support import (
+    GESTURES,
+    TARGETS,
+    gesturing,
+    hard_inputs,
+    needs_data,
+    needs_hapt,
+    needs_unix,
+    on_rig,
+    person,
+    write_csv,
+)
+
+import viperhar
+from host_tools.deploy import board, bundle
+from host_tools.targets import detect, unix
+from host_tools.wire import journal
+from trainer.events import learn, score, streams
+from trainer.learn.options import Options
+from trainer.recognise import modelfile
+from trainer.recognise.binary import ModelError
+from trainer.recording import Recording, Stretch, to_counts
+
+STREAM = gesturing(9, 4)
+
+
+def scored(detector, *recordings):
+    return score.score(detector, recordings, list(map(detector.trace, recordings)))
+
+
+def fall():
+    """Standing, a drop, an impact, and lying still."""
+    g = np.repeat([[1, 0, 0], [0.3, 0, 0.1], [2, 1, 4], [0, 0.4, 1.5], [0, 0.2, 0.98]], [300, 20, 6, 10, 300], axis=0)
+    return Recording("fall", to_counts(g + np.random.default_rng(0).normal(0, 0.01, g.shape), 0 * g))
+
+
+@pytest.mark.parametrize("shift", range(0, 64, 9))
+def test_each_gesture_is_reported_once_and_soon_wherever_it_falls(detector, shift):
+    moved = tuple(Stretch(start - shift, stop - shift, name) for start, stop, name in STREAM.stretches)
+    result = scored(detector, Recording("moved", STREAM.samples[shift:], moved))
+    assert (result.accuracy, result.false.total()) == (1, 0)
+    assert max(result.delays) < 0.8
+
+
+def test_the_score_tells_the_ways_of_being_wrong(detector):
+    first, second, *_, last = STREAM.stretches
+    truth = (first._replace(activity=second.activity), Stretch(second.start, STREAM.stretches[2].stop, second.activity))
+    result = scored(detector, replace(STREAM, stretches=(*truth, Stretch(0, 10, last.activity), last)))
+    assert [result.count(outcome) for outcome in score.OUTCOMES] == [1, 1, 1, 1]
+    assert result.false.total() == len(STREAM.stretches) - 4
+
+
+def test_a_folder_of_clips_with_no_background(cli, tmp_path):
+    stream = gesturing(1, 20)
+    for n, (start, stop, name) in enumerate(stream.stretches):
+        write_csv(tmp_path / f"{n}.csv", Recording("", stream.samples[start:stop], (Stretch(0, stop - start, name),)))
+    output, report = tmp_path.parent / "wand.vhm", tmp_path.parent / "wand.html"
+    result = cli.json("train", tmp_path, "--events", "--folds", 2, "-o", output)
+    assert "some is made up" in cli.notes
+    assert (result["classes"], result["bytes"] <= 4000, result["cv_accuracy"] > 0.9) == (sorted(GESTURES), True, True)
+    assert cli.json("evaluate", output, tmp_path, "--html", report)["found"] == 60
+    assert "found once and named" in report.read_text()
+    assert cli.json("evaluate", output, write_csv(tmp_path.parent / "day.csv", person(9)))["false_per_hour"] < 50
+    assert cli.json("run", output, tmp_path / "0.csv")["name"] == stream.stretches[0].activity
+    assert cli.json("inspect", output)["kind"] == "detector"
+    assert "is a detector" in cli.error("deploy", output, "--board", "pico", "--out", tmp_path)
+    assert "not a detector" in cli.error("deploy", "--events", "waist", "--board", "pico", "--out", tmp_path)
+
+
+def test_what_cannot_be_learnt_is_refused():
+    with pytest.raises(viperhar.ViperharError, match="at most 6 s"):
+        viperhar.train_events([person(1)])
+    with pytest.raises(viperhar.ViperharError, match="only 2 of"):
+        viperhar.train_events([gesturing(1, 2)])
+    with pytest.raises(viperhar.ViperharError, match="takes only"):
+        learn.train([STREAM], Options(method="paper"))
+
+
+@pytest.mark.parametrize("on", TARGETS)
+def test_the_firmware_is_identical_to_the_host(detector, on):
+    recordings = [gesturing(9, 1), fall(), *hard_inputs()[:: 4 if on == "rp2040" else 1]]
+    for each in (detector, *map(viperhar.load, modelfile.DETECTORS)):
+        result = detect.run(each, recordings, on)
+        assert result.mismatches == 0
+        assert sum(len(trace.frames) for trace in result.traces) > 2
+
+
+@needs_unix
+def test_both_loaders_refuse_the_same_damage(detector):
+    whole, rng, files, verdicts = modelfile.encode(detector)[:-4], np.random.default_rng(0), {}, []
+    for n, at in enumerate([*range(4, 16), *rng.integers(16, 340, 150), *range(len(whole) - 12, len(whole))]):
+        body = whole[:at] + bytes([rng.integers(256)]) + whole[at + 1 :]
+        files[f"{n}.vhm"] = body + struct.pack("<I", zlib.crc32(body))
+        try:
+            verdicts.append(str(modelfile.decode(files[f"{n}.vhm"]) is not None))
+        except ModelError:
+            verdicts.append("False")
+    script = f"""
+from viperhar.recognise.detector import Detector
+from viperhar.recognise.reader import ModelError
+for n in range({len(files)}):
+    try:
+        print(Detector("%d.vhm" % n) is not None)
+    except ModelError:
+        print(False)
+"""
+    assert list(unix.run(script, files)) == verdicts
+    assert 40 < verdicts.count("False") < 160
+
+
+WEAR = """
+import json, micropython, rig as module
+module.SETTINGS["events"] = ["wand.vhm"]
+rig = Rig("Lsm6dsox", 50)
+from viperhar.worn import watch
+tell = watch.Watch._tell
+watch.Watch._tell = lambda *given: print(json.dumps({"told": rig.program.sensor.age_ms() / 1000})) or tell(*given)
+rig.reading = %s
+rig.schedule([(%d, rig.interrupt)])
+rig.wear()
+print(json.dumps({"log": open("viperhar/activity.log").read()}))
+"""
+
+
+@needs_unix
+@pytest.mark.parametrize("listening", [True, False])
+def test_a_worn_board_tells_within_a_second_and_logs_with_no_host(detector, listening):
+    files = {"viperhar/model.vhm": modelfile.encode(viperhar.load("everyday")), "wand.vhm": modelfile.encode(detector)}
+    lines = on_rig(WEAR % (listening, len(STREAM.samples) // 50), STREAM.samples, files)
+    names = [name for _, _, name in STREAM.stretches]
+    assert [line["name"] for line in lines if line.get("event") == "detected"] == names * listening
+    assert [entry.event for entry in journal.entries(lines[-1]["log"].encode()) if entry.event] == names
+    late = [line["told"] for line in lines if "told" in line] - np.array([e.stop for e in STREAM.stretches]) / 50
+    assert late.max() < 1
+
+
+@needs_unix
+def test_deploy_monitor_and_log(cli, tmp_path):
+    (expected,) = viperhar.detect(viperhar.load("falls"), fall())
+    assert expected.sample == pytest.approx(320, abs=25)
+    with unix_board(tmp_path, fall().samples) as port:
+        cli.json(
+            "deploy", "everyday", "--events", "falls", "--events", "transitions", "--board", "pico", "--port", port
+        )
+        assert "no medical or safety device" in cli.notes
+        assert "fall" in [line.get("name") for line in cli.lines("monitor", "--port", port, "--count", 14)]
+        assert cli.json("log", "--html", tmp_path / "log.html", "--port", port)["detections"] > 0
+        cli.json("deploy", "everyday", "--board", "pico", "--port", port)
+    assert "<b>fall</b>" in (tmp_path / "log.html").read_text()
+    assert not list((tmp_path / "flash").rglob("events*"))
+
+
+@needs_unix
+def test_a_users_program_on_a_board(detector):
+    choices = bundle.Choices(detectors=(detector,))
+    files = bundle.bundle(viperhar.load("everyday"), board.load("pico"), choices, "x64", keep_main=True)
+    script = f"""
+import json
+rig = Rig("Mpu6050", 50)
+from viperhar.live import Wearable
+for _, wearer in zip(range({STREAM.windows}), Wearable()):
+    for found in wearer.detections:
+        print(json.dumps(found[:2]))
+"""
+    expected = [[name, pytest.approx(sample, abs=4)] for name, sample, _ in viperhar.detect(detector, STREAM)]
+    assert on_rig(script, STREAM.samples, files) == expected
+
+
+@needs_unix
+def test_recording_repetitions(cli, model_path, tmp_path):
+    unix.write_files(
+        tmp_path / "flash", bundle.bundle(modelfile.load(model_path), board.load("pico"), bundle.Choices(), "x64")
+    )
+    with unix_board(tmp_path, STREAM.samples, speed=50) as port:
+        cli.json("record", "--events", "tap,flick", "--repetitions", 2, "-o", tmp_path / "me.csv", "--port", port)
+    assert "once (4 of 4)" in cli.notes
+    (recording,) = viperhar.read(tmp_path / "me.csv")
+    assert [name for _, _, name in streams.events(recording)] == ["tap", "flick"] * 2
+
+
+@needs_hapt
+def test_transitions_on_the_test_people(cli):
+    result = cli.json("evaluate", "transitions", "hapt")
+    assert (result["events"], result["accuracy"] >= 0.88, result["false_per_hour"] < 10) == (108, True, True)
+    assert cli.json("evaluate", "falls", "hapt", "--subjects", "")["false_detections"] == 0
+
+
+@needs_data("sisfall")
+def test_falls_on_a_set_that_it_never_saw(cli):
+    result = cli.json("evaluate", "falls", "sisfall")
+    assert (result["missed"] / result["events"] < 0.05, result["quiet"] > 0.99) == (True, True)
+    assert json.dumps(result["classes"]) == '["fall"]'

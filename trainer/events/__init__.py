@@ -1,0 +1,1 @@
+"""Short events: the streams that hold them, learning a detector, and scoring it."""

@@ -1,0 +1,71 @@
+"""Fits the trigger to the events, and lists the features that the learner may choose from."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..recognise.features import moments
+from ..recognise.features.moments import CHANGE, FRAME, MAGNITUDE, MEMORY, Moments, Pick, running_sums
+from ..recording import RATE_HZ, Recording
+from .streams import events
+
+_GESTURE_SECONDS = 2.8  # a shorter event is reported at once; a longer one once its aftermath has been seen
+_GESTURE_WAIT, _LONG_WAIT = 5, 25  # frames
+_MOST, _IMPACT = 0.9, 0.8  # of an event's motion in the trigger's width; an impact is best placed by its sharpest part
+_BINS = 8
+_SLOW_FRAMES, _SLOW_FADE = 28, 3  # an event so slow is sought in slow changes, where walking cannot drown it
+
+
+def moments_for(recordings: Sequence[Recording], channels: int, any_orientation: bool) -> Moments:
+    changes = _changes(recordings, 0)
+    is_gesture = np.median(list(map(len, changes))) * FRAME / RATE_HZ < _GESTURE_SECONDS
+    is_slow = _width(changes, _MOST) > _SLOW_FRAMES
+    fade, wait = _SLOW_FADE * is_slow, _GESTURE_WAIT if is_gesture else _LONG_WAIT
+    changes = _changes(recordings, fade) if is_slow else changes
+    width = _width(changes, _MOST if is_gesture or is_slow else _IMPACT)
+    peaks = [np.convolve(change, np.ones(width, np.int64)).max() for change in changes]
+    threshold = max(int(0.6 * np.percentile(peaks, 3)), 2 * width)
+    picks = dict.fromkeys(_picks(width, wait, () if any_orientation else (0, 1, 2, 5, 6, 7)[:channels]))
+    return Moments(channels, fade, width, wait, threshold, tuple(picks))
+
+
+def _changes(recordings: Sequence[Recording], fade: int) -> list[np.ndarray]:
+    """During each event."""
+    changes = []
+    for recording in filter(events, recordings):
+        change = np.diff(running_sums(recording.samples, fade)[MEMORY:, CHANGE])
+        changes += [change[start // FRAME : stop // FRAME + 1] for start, stop, _ in events(recording)]
+    return [change for change in changes if len(change)]
+
+
+def _width(changes: list[np.ndarray], share: float) -> int:
+    """The fewest frames in a row that usually hold that share of an event's motion."""
+
+    def fewest(change: np.ndarray) -> int:
+        sums = np.append(0, change.cumsum())
+        return next(n for n in range(1, len(sums)) if (sums[n:] - sums[:-n]).max() >= share * sums[-1])
+
+    return int(np.clip(np.median(list(map(fewest, changes))), 3, 50))
+
+
+def _picks(width: int, wait: int, axes: Sequence[int]) -> Iterator[Pick]:
+    """The event lies in bins. Two spans come after it, and two before."""
+    size = -(-(width + (margin := min(width // 4 + 1, wait - 1)) + width // 3) // _BINS)
+    bins = [wait - margin + size * n for n in range(_BINS)]
+    span, start = max((wait - margin) // 2, 1), bins[-1] + size
+    after, before = (0, span), (start, start + span)
+    for signal in (*axes, MAGNITUDE, CHANGE):
+        yield from (Pick(moments.MEAN, signal, size, back) for back in bins)
+        yield from (Pick(moments.MEAN, signal, span, back) for back in (*after, *before))
+        yield from (Pick(moments.MEAN, signal, 4 * size, back) for back in bins[:5:2])
+        for kind in (moments.MOST, moments.LEAST):
+            yield from (Pick(kind, signal, 4 * size, back) for back in bins[:5:4])
+    for axis in axes[:3]:
+        yield from (Pick(moments.RISE, axis, size, back, start) for back in bins)
+        yield Pick(moments.RISE, axis, span, 0, start)
+    for kind in (moments.MOST, moments.LEAST):
+        yield from (Pick(kind, signal, 8 * size, bins[0]) for signal in (MAGNITUDE, CHANGE))
+    yield from (Pick(moments.MEAN, CHANGE, 2 * span, back) for back in (0, start))
+    yield from (Pick(moments.TURN, 0, span, back, other) for back in after for other in before)
+    yield from (Pick(moments.TURN, 0, span, *pair) for pair in (after, before))
+    yield from (Pick(moments.TURN, 0, 2 * size, back, other) for back in bins[::2] for other in (0, start))

@@ -1,0 +1,84 @@
+"""Fits the compact SVM to moments, of which most are background that is easily told."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learn.budget import TABLE_STEPS
+from ..learn.compact import KERNEL_BITS, RATE, quantiser_for
+from ..learn.descent import BATCH, Descent, Parameters
+from ..recognise.classifiers.compact import CompactSvm
+from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel, distances
+from ..recognise.quantise import Quantiser
+from ..recording import Ints
+
+_ROUNDS, _REFIT_ROUNDS, _DRAWS = 100, 20, 60 * BATCH
+_PRUNING = (10, 60)  # the rounds in which features drop out
+_WIDTH = 3.2  # halvings of the kernel between moments a standard deviation apart in every feature
+_HARD_SHARE = 0.03  # of the background
+
+
+class Fit(NamedTuple):
+    columns: Ints
+    quantiser: Quantiser
+    svm: CompactSvm
+    margin: float  # the integer score for a fixed float one
+
+
+def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: np.random.Generator) -> Fit:
+    """The label `classes` is the background. `size` is the number of features to keep, and of support vectors."""
+    groups = [np.flatnonzero(labels == label) for label in range(classes + 1)]
+    background, kept, vectors = groups[-1], *size
+    hard, columns = background, np.arange(features.shape[1])
+
+    def draw(count: int) -> Ints:
+        """Evenly by class. Half of the background's share is its most deceptive part."""
+        each = count // (classes + 1) + 2
+        shares = [(group, each) for group in groups[:-1] if len(group)]
+        shares += [(group, each // 2) for group in (background, hard) if len(group)]
+        return rng.permutation(np.concatenate([rng.choice(group, n) for group, n in shares]))[:count]
+
+    usual = features[draw(_DRAWS)]
+    mean, spread = usual.mean(axis=0), np.maximum(usual.std(axis=0), 4)
+    points = ((features - mean) / spread).astype(np.float32)
+    seeds = np.resize(draw(vectors), vectors)
+    weights = 0.3 * ((labels[seeds] == np.arange(classes + 1)[:, None]) - 1 / (classes + 1))
+    start = (np.ones((1, len(columns))), points[seeds], weights)
+    descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
+    for number in range(_ROUNDS):
+        chosen = draw(_DRAWS)
+        rate = RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS))
+        descent.run(points[chosen].take(columns, 1), labels[chosen], rate)
+        if _PRUNING[0] < number <= _PRUNING[1]:
+            merit = descent.scales * descent.parameters.vectors.std(axis=0)
+            left = 1 - (number - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0])
+            best = np.sort(np.argsort(-merit, kind="stable")[: round(kept + (len(mean) - kept) * left * left * left)])
+            columns = columns[best]
+            descent.keep(best)
+        if number % 10 == 9:
+            hard = background[_deceptive(points[background].take(columns, 1), descent)]
+
+    _, places, weights = descent.parameters
+    bounds = np.percentile(features[draw(4 * _DRAWS)][:, columns], [0.2, 99.8], axis=0).astype(np.int64)
+    quantiser, gamma = quantiser_for(bounds, descent.scales / spread[columns], 0)
+    places = np.rint(places * spread[columns] + mean[columns]).astype(np.int64)
+    kernel = Kernel.of(quantiser.quantise(places), gamma, KERNEL_BITS, TABLE_STEPS)
+    rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
+    descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), moves="weights")
+    for number in range(_REFIT_ROUNDS):
+        chosen = draw(_DRAWS)
+        levels = quantiser.quantise(features[chosen][:, columns].astype(np.int64)).astype(np.float32, order="C")
+        descent.run(levels, labels[chosen], RATE / 10 * (1 - number / _REFIT_ROUNDS))
+    gain = 127 / float(np.abs(weights).max())
+    svm = CompactSvm(kernel, np.rint(weights * gain).astype(np.int64), 1, 0, np.zeros((classes + 1, 0, 2), np.int64))
+    return Fit(columns, quantiser, svm, gain * kernel.peak)
+
+
+def _deceptive(points: np.ndarray, descent: Descent) -> Ints:
+    """Those that look least like background, judged in integers so that every computer picks the same."""
+    _, vectors, weights = descent.parameters
+    kernel = Kernel.of(vectors.astype(np.int64), GAMMA_ONE // 512, KERNEL_BITS, TABLE_STEPS)
+    apart = distances(*(np.rint(np.clip(each, -8, 8) * descent.scales * 512) for each in (points, vectors)))
+    values = kernel.profile()[np.minimum(apart, len(kernel.profile()) - 1)]
+    scores = values @ np.rint(1000 * weights.T).astype(np.int64)
+    return np.argsort(scores[:, -1] - scores[:, :-1].max(axis=1), kind="stable")[: int(_HARD_SHARE * len(points)) + 50]
