@@ -62,13 +62,17 @@ def train(recordings: Sequence[Recording], options: Options) -> EventTraining:
     )
     unit = _unit(final, fits, examples)
 
-    def detector(fit: svm.Fit) -> Detector:
+    def detector(fit: svm.Fit, leaning: bool) -> Detector:
         chosen = replace(moments, picks=tuple(moments.picks[column] for column in fit.columns))
-        classifier = replace(fit.svm, unit=max(round(unit * fit.margin / final.margin), 1))
-        return Detector(classes, chosen, fit.quantiser, classifier, 1, moments.width + moments.wait // 2)
+        weights = np.vstack([fit.svm.weights[:-1], np.maximum(fit.svm.weights[-1] - leaning * fit.lean, -128)])
+        classifier = replace(fit.svm, weights=weights, unit=max(round(unit * fit.margin / final.margin), 1))
+        return Detector(classes, chosen, fit.quantiser, classifier, 1, shape.reach(moments))
 
-    margin, held_out = _best_margin(list(map(detector, fits)), [streams.streamed(fold) for fold in folds])
-    return EventTraining(replace(detector(final), margin=margin), held_out, warnings)
+    held = [streams.streamed(fold) for fold in folds]
+    margin, held_out = _best_margin([detector(fit, False) for fit in fits], held)
+    if leaning := margin == _MARGINS[0]:  # even the least is too strict
+        margin, held_out = _best_margin([detector(fit, True) for fit in fits], held)
+    return EventTraining(replace(detector(final, leaning), margin=margin), held_out, warnings)
 
 
 def _prepared(
@@ -146,7 +150,7 @@ def _moments_of(stream: Recording, moments: Moments, classes: tuple[str, ...]) -
     for number in np.unique(owners[owners >= 0]):
         own = np.flatnonzero(owners == number)
         main = own[peaks[own].argmax()]
-        labels[own[np.abs(frames[own] - frames[main]) <= moments.width + moments.wait // 2]] = -1
+        labels[own[np.abs(frames[own] - frames[main]) <= shape.reach(moments)]] = -1
         labels[own[(own < main) & (peaks[own] < 0.6 * peaks[main])]] = len(classes)
         labels[main] = classes.index(truth[number].activity)
     return _Examples(moments.extract(sums, frames[labels >= 0]).astype(np.int32), labels[labels >= 0])

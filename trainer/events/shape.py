@@ -24,9 +24,15 @@ def moments_for(recordings: Sequence[Recording], channels: int, any_orientation:
     changes = _changes(recordings, fade) if is_slow else changes
     width = _width(changes, _MOST if is_gesture or is_slow else _IMPACT)
     peaks = [np.convolve(change, np.ones(width, np.int64)).max() for change in changes]
-    threshold = max(int(0.6 * np.percentile(peaks, 3)), 2 * width)
+    softest = 0.35 if any_orientation else 0.6  # of the softest examples, which `varied` softens further
+    threshold = max(int(softest * np.percentile(peaks, 3)), 2 * width)
     picks = dict.fromkeys(_picks(width, wait, () if any_orientation else (0, 1, 2, 5, 6, 7)[:channels]))
     return Moments(channels, fade, width, wait, threshold, tuple(picks))
+
+
+def reach(moments: Moments) -> int:
+    """The frames over which one event may make several moments."""
+    return moments.width + moments.wait // 2 + 2 * ((1 << moments.fade) - 1)
 
 
 def _changes(recordings: Sequence[Recording], fade: int) -> list[np.ndarray]:

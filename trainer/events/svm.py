@@ -23,6 +23,7 @@ class Fit(NamedTuple):
     quantiser: Quantiser
     svm: CompactSvm
     margin: float  # the integer score for a fixed float one
+    lean: int  # taken off each of the background's weights, this lowers its score near an event by a third of a margin
 
 
 def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: np.random.Generator) -> Fit:
@@ -71,7 +72,10 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
         descent.run(levels, labels[chosen], RATE / 10 * (1 - number / _REFIT_ROUNDS))
     gain = 127 / float(np.abs(weights).max())
     svm = CompactSvm(kernel, np.rint(weights * gain).astype(np.int64), 1, 0, np.zeros((classes + 1, 0, 2), np.int64))
-    return Fit(columns, quantiser, svm, gain * kernel.peak)
+    near = kernel.evaluate(quantiser.quantise(features[labels < classes][:, columns].astype(np.int64))).sum(axis=1)
+    return Fit(
+        columns, quantiser, svm, gain * kernel.peak, max(round(gain * kernel.peak / 4.5 / max(np.median(near), 1)), 1)
+    )
 
 
 def _deceptive(points: np.ndarray, descent: Descent) -> Ints:
