@@ -144,6 +144,11 @@ def test_several_devices_are_asked_about(cli, tmp_path, files):
     assert cli.json("inspect", tmp_path, *every)["parts"] == 2
 
 
+def test_one_device_spelt_in_two_ways_is_one(tmp_path):
+    lines = rows("{s},one,{0},{1},{2}").replace(",one,", ", One ,", 200)
+    assert_is_the_motion(read(tmp_path, {"a.csv": "t,device,x,y,z\n" + lines + "total,all,1,2,3\n"}), 3)
+
+
 def test_captures_and_clips_stay_apart(tmp_path):
     capture = rows("{0},{1},{2}", t=T[:100])
     found = read(tmp_path / "a", {"punch.csv": "aX,aY,aZ\n" + "\n".join([capture] * 4)}, rate=100)

@@ -64,7 +64,8 @@ def test_lines_are_json_whatever_the_names_and_numbers(model):
 import micropython
 from viperhar.wire.link import Link
 from viperhar.recognise.recogniser import Recogniser
-from viperhar.wire.report import Report, hello
+from viperhar.wire.hello import hello
+from viperhar.wire.report import Report
 recogniser = Recogniser("model.vhm")
 hello(Link(), recogniser)
 report, line = Report(recogniser), None

@@ -76,7 +76,7 @@ def test_the_documented_board_program_gives_what_the_host_gives(trained):
     model, recording = trained("compact"), person(9, seconds=4)
     files = bundle.bundle(model, board.load("pico"), bundle.Choices(), "x64")
     assert "viperhar/feed.mpy" in files
-    lines = unix.run(f"samples = lambda: {recording.samples.tolist()}\n" + snippets()[2], files)
+    lines = unix.run(f"samples = lambda: {recording.samples.tolist()}\n" + snippets()[3], files)
     assert list(lines) == [f"{p.activity} {p.confidence}" for p in viperhar.predict(model, recording)]
 
 

@@ -17,6 +17,7 @@ from host_tools import cli as command_line
 from host_tools.deploy import board as boards
 from host_tools.deploy import bundle
 from host_tools.targets import replay, unix
+from host_tools.wire import journal, tape
 from trainer.recording import Recording
 
 
@@ -230,3 +231,13 @@ def test_board_names_and_files():
         assert [board.arch, board.bus, board.sda, board.scl, list(board.hold)] == pins, name
     own = boards.load(str(SAMPLES / "v1-board.toml"))
     assert own == replace(own, arch="xtensawin", bus=0, sda=38, scl=39, hold=(4,), title="Mine", imu="MPU-6886")
+
+
+def test_the_later_formats():
+    answers, (model, detector) = stored("v2-answers.json"), map(viperhar.load, sorted(SAMPLES.glob("v[23]-*.vhm")))
+    assert [[*p[1:], p.steps] for p in viperhar.predict(model, MOTION)] == answers["v2-everyday.vhm"]
+    assert detector.trace(MOTION).scores.tolist() == answers["v3-detector.vhm"]
+    entries = journal.entries((SAMPLES / "v2-activity.log").read_bytes())
+    assert [list(map(str, entry)) for entry in entries] == answers["v2-activity.log"]
+    hops = tape.hops((SAMPLES / "v1-raw.bin").read_bytes())
+    assert [[hop.seconds, hop.samples.sum()] for hop in hops] == answers["v1-raw.bin"]

@@ -26,20 +26,21 @@ CLASSIFIERS[5] = "classifiers.refusing"
 
 def load(path: str, model: Model, detects: bool) -> None:
     try:
-        _parse(_read(path), model, detects)
+        require(_parse(_read(path), model) == detects, "kind, being a model for a detector or the reverse")
     except OSError:
         raise ModelError("model file %s is missing or unreadable" % path)
     except MemoryError:
         raise ModelError("model is too large for this board's memory")
 
 
-def _parse(data: memoryview, model: Model, detects: bool) -> None:
+def _parse(data: memoryview, model: Model) -> bool:
+    """Tells whether it is a detector."""
     model.size = len(data)
     model.crc = _check(data)
     reader = Reader(data[:-4])
     version, model.channels, classes, _, feature_set, classifier, features, bits = reader.fields("<4xHBBIBBBB")
     require(model.channels in (3, 6), "channel count")
-    require(detects == (feature_set == _MOMENTS), "kind, being a model for a detector or the reverse")
+    detects = feature_set == _MOMENTS
     require(2 <= classes + detects <= 32, "class count")
     require(1 <= features <= 128, "feature count")
     require(classifier == 2 or not detects, "classifier for a detector")
@@ -52,6 +53,7 @@ def _parse(data: memoryview, model: Model, detects: bool) -> None:
     else:
         _after_classifying(reader, model, version, feature_set)
     require(not reader.rest, "count, leaving bytes unused")
+    return detects
 
 
 def _after_classifying(reader: Reader, model: Model, version: int, feature_set: int) -> None:

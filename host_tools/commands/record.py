@@ -24,14 +24,18 @@ _BACKGROUND_SECONDS = 45
 _LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # a reader would bridge a shorter one
 
 
+class _Usual(int):
+    """A default, which events replace with their own."""
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, metavar="FILE", help="the CSV file to write, or to add to")
     add("--activities", type=names, metavar="A,B", help="what to do, in order")
     add("--events", type=names, nargs="?", const=[], metavar="A,B", help="or short events, to do once at each prompt")
-    add("--seconds", type=positive, metavar="S", help="how long to do each (60; an event 2)")
-    add("--rounds", "--repetitions", type=int, metavar="N", help="how often to go through them (2; events 20)")
-    add("--countdown", type=positive, metavar="S", help="the time to change between them (6; events 2)")
+    add("--seconds", type=positive, default=_Usual(60), metavar="S", help="how long to do each (60; an event 2)")
+    add("--rounds", "--repetitions", type=int, default=_Usual(2), metavar="N", help="of them all (2; events 20)")
+    add("--countdown", type=positive, default=_Usual(6), metavar="S", help="the time between them (6; events 2)")
     add("--subject", default="", metavar="NAME", help="who is wearing the board")
     add_port(parser, tools=True)
 
@@ -55,8 +59,10 @@ def run(args: Namespace) -> None:
 
 def _guided(args: Namespace) -> None:
     activities = [check_name(tidy_name(name)) for name in args.events or args.activities or ()]
-    given, usual = (args.seconds, args.rounds, args.countdown), (60, 2, 6) if args.events is None else (2, 20, 2)
-    each, rounds, countdown = (default if own is None else own for own, default in zip(given, usual, strict=True))
+    each, rounds, countdown = (
+        for_events if args.events is not None and isinstance(given, _Usual) else given
+        for given, for_events in ((args.seconds, 2), (args.rounds, 20), (args.countdown, 2))
+    )
     if not activities or rounds < 1:
         raise ViperharError("there is nothing to record; give --activities or --events, and --rounds of at least 1")
     with ports.opened(ports.find(args.port)):  # fail before making a file

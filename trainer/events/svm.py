@@ -47,7 +47,7 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
     start = (np.ones((1, len(columns))), points[seeds], weights)
     descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
     for number in range(_ROUNDS):
-        chosen = draw(_DRAWS)
+        chosen = draw(_DRAWS * max(classes // 2, 1))
         rate = RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS))
         descent.run(points[chosen].take(columns, 1), labels[chosen], rate)
         if _PRUNING[0] < number <= _PRUNING[1]:

@@ -75,7 +75,8 @@ def _meanings(spans: Spans) -> Iterator[_Meaning]:
 
 
 def _numbers(cells: "pd.Series") -> Floats:
-    return np.asarray(pd.to_numeric(cells.str.replace(",", "."), errors="coerce"), float)
+    numbers = np.asarray(pd.to_numeric(cells.str.replace(",", "."), errors="coerce"), float)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
 def _times(cells: "pd.Series", spans: Spans) -> Iterator[_Meaning]:

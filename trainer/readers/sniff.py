@@ -45,7 +45,7 @@ def _separator(lines: list[str], numbers: int) -> str:
     """Ties go to the first, so that semicolons between decimal commas are not taken for commas between cells."""
     counts = {choice: len(_data_rows(lines, choice, numbers)) for choice in "\t;|, "}
     separator = next(choice for choice, count in counts.items() if count >= 0.8 * max(counts.values()))
-    between_decimals = counts[" "] >= 0.8 * counts[","] and not any(", " in line for line in lines[-5:])
+    between_decimals = counts[" "] >= 0.8 * counts[","] and not re.search(r", |,\d{4}-\d\d-", "".join(lines[-5:]))
     return " " if separator == "," and between_decimals else separator
 
 

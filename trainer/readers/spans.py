@@ -48,7 +48,7 @@ def read(hints: Hints) -> Spans:
     with explained(entry), entry.open() as file:
         from_studio = entry.suffix == ".json" or b"timeserieslabels" in file.read(1 << 16)
         spans = _label_studio(entry) if from_studio else _table(entry, hints)
-    table = spans.table.reindex(columns=_COLUMNS).fillna("").astype(str).map(str.strip)
+    table = spans.table.reindex(columns=_COLUMNS).astype(object).fillna("").astype(str).map(str.strip)
     table[["label", "subject"]] = table[["label", "subject"]].map(tidy_name)
     return spans._replace(table=table, date_order=hints.date_order)
 
@@ -74,7 +74,7 @@ def _table(entry: Entry, hints: Hints) -> Spans:
             at[role] = free.pop(free.index(fitting[0]))
     if not {"start", "end", "label"} <= set(at) or any(chunk.too_long for chunk in chunks):
         raise ViperharError(f"each row of {entry.name} must have a start, an end or a duration, and a label")
-    whole = pd.concat([chunk.table for chunk in chunks]).fillna("")
+    whole = pd.concat([chunk.table for chunk in chunks]).astype(object).fillna("")
     table = pd.DataFrame({role: whole.loc[:, column] for role, column in at.items()})
     for role in ("start", *(() if lasting else ("end",))) if "date" in at else ():
         table[role] = table["date"] + " " + table[role]

@@ -16,6 +16,7 @@ from .layout import Chunk, Layout
 from .sniff import sniff
 from .words import ACCELERATION, DEVICE, GRAVITY, GYROSCOPE, LINEAR, OTHER, SENSOR
 
+_FEWEST_ROWS = 3  # fewer are a slip of the pen, or a total
 _MOST_STREAMS = 64  # a column with more values than this names something else
 
 
@@ -82,7 +83,8 @@ def of(entry: Entry, hints: Hints) -> list[Stream]:
 
 
 def _cells(table: pd.DataFrame, column: int) -> "pd.Series":
-    return table.loc[:, column].astype(str).fillna("")
+    codes, cells = pd.factorize(table.loc[:, column])
+    return pd.Series(np.array([*(tidy_name(str(cell)) for cell in cells), ""], object)[codes])
 
 
 def _by_rows(stream: Stream) -> Iterator[Stream]:
@@ -97,12 +99,13 @@ def _by_rows(stream: Stream) -> Iterator[Stream]:
             kinds[cells] = kinds.get(cells, 0) + count  # type: ignore
         if len(kinds) > _MOST_STREAMS:
             raise ViperharError(f"{stream.entry.name} names over {_MOST_STREAMS} devices or sensors; give --columns")
+    kinds = {cells: count for cells, count in kinds.items() if count >= _FEWEST_ROWS}
     if len(kinds) < 2:
         yield stream
         return
     parts = []
     for cells in kinds:
-        named = {role: tidy_name(cell) for role, cell in zip(texts, cells, strict=True)}
+        named = dict(zip(texts, cells, strict=True))
         sensor = stream.format.sensor_codes.get(named.get(SENSOR, "")) or words.sensor_named(named.get(SENSOR, ""))
         part = replace(stream, only=dict(zip(texts.values(), cells, strict=True)))
         if sensor and len(stream.columns.sensors) == 1:
