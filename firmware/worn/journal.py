@@ -38,7 +38,8 @@ class Journal:
         self._line = bytearray(12 + 15 * _RUNS)
         self._head: dict[str, object] = {"log": 2, "names": names, "steps": steps}
         self._notes: list[dict] = [self._head]
-        self._file = self.urgent = None  # a whole line, for the next `flush`
+        self._file = None
+        self.urgent: bytearray | None = None  # a whole line, for the next `flush`
         self._size = 0
 
     def add(self, window: "int | None") -> bool:

@@ -53,13 +53,13 @@ def start(state: ptr32, millihertz: int, frame_bytes: int, depth: int, most: int
 
 @micropython.viper
 def due_in(state: ptr32) -> int:
-    return state[WAIT] - (int(ticks_ms()) - state[_THEN] & _TICKS)
+    return state[WAIT] - (int(ticks_ms()) - state[_THEN] & _TICKS)  # type: ignore
 
 
 @micropython.viper
 def elapse(state: ptr32) -> int:
     """Moves `_THEN` on to now, and returns by how much."""
-    now = int(ticks_ms())
+    now = int(ticks_ms())  # type: ignore
     elapsed, state[_THEN] = now - state[_THEN] & _TICKS, now
     state[OWED_MS] = state[OWED_MS] + elapsed
     return elapsed

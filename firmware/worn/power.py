@@ -20,7 +20,7 @@ _SHORTEST_MS = const(10)
 class LightSleep:
     def __init__(self, console: Console) -> None:
         self._console = console
-        self._awake_until: int | None = ticks_add(ticks_ms(), _ATTENTIVE_MS)
+        self._awake_until = ticks_add(ticks_ms(), _ATTENTIVE_MS)
         self._hertz = machine.freq()
 
     def listen(self, ms: int) -> bytes:

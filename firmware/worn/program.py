@@ -30,7 +30,7 @@ class Program:
         self.console = Console()
         self.state = self._load
         self.model_fault: str | None = "the model is not loaded yet"
-        self.clock: tuple[int, int, int] | None = None  # the host's time and zone, and our ticks then
+        self.clock: tuple | None = None  # the host's time and zone, and our ticks then
         self._requests = self._watchdog = self.watch = None
         self._listen = self.console.listen
         self._woke, self._awake_us = ticks_us(), 0

@@ -15,7 +15,7 @@ class Requests:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._unfinished = b""  # the start of a clock
-        self._stream_until: int | None = None
+        self._stream_until = None
 
     def serve(self, heard: bytes) -> None:
         program = self._program

@@ -34,7 +34,7 @@ class Sensor:
         self.end = 0  # the number of the sample after the hop, counting lost ones
         self.lost = 0  # how many are missing before the hop; for the caller to clear
         self.state = zeros("i", WORDS)
-        self._work = ()
+        self._work: tuple = ()
         self._started = False
         elapse(self.state)
 

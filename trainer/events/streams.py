@@ -13,7 +13,7 @@ from ..recording import COUNTS_PER_G, HOP, RATE_HZ, Floats, Recording, Samples, 
 
 LONGEST_SECONDS = 6
 _PAUSE = 4 * RATE_HZ  # between clips: enough for any detector to make up its mind
-_TILT = 0.12  # radians about each axis, from one wearing to another
+_TILT = 0.11  # radians about each axis from one wearing to another, with a long tail
 _NOISE = 0.004 * COUNTS_PER_G
 
 
@@ -87,7 +87,7 @@ def varied(recording: Recording, any_orientation: bool, rng: np.random.Generator
         for event in moved:
             _lead_in(force, event, rng)
         force[:] = _through_a_sensor(force, rng)
-    turn = Rotation.random(None, rng) if any_orientation else Rotation.from_rotvec(rng.normal(0, _TILT, 3))
+    turn = Rotation.random(None, rng) if any_orientation else Rotation.from_rotvec(_TILT * rng.standard_t(3, 3))
     samples = (samples.reshape(-1, 3) @ turn.as_matrix().astype(np.float32)).reshape(len(times), -1)
     return replace(recording, samples=_counts(samples), stretches=moved, events=moved)
 

@@ -33,8 +33,8 @@ class Kernel:
         spread(probes, bytearray(self.width), self.width)
         # Over a vector of zeros, the excess is the plain sum.
         excess(self.blocks << 8 | self.width, self.vectors, probes, self._sums)
-        self._work = (probes, features, self.values, table, self.gamma, drop)
-        self._work += ((self.part(0, self.blocks),), spread, excess, laplace)
+        first = (probes, features, self.values, table, self.gamma, drop)
+        self._work = first + ((self.part(0, self.blocks),), spread, excess, laplace)
 
     def part(self, first: int, stop: int) -> tuple:
         """A run of blocks, in the form that `evaluate` takes."""

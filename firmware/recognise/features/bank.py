@@ -62,8 +62,8 @@ class Features:
         self.values = zeros("H", count)
         rows, sums = zeros("B", signals * (_ROW_BYTES + 12) + 4), memoryview(slots)[_FIRST_DOT:]
         self._memo = None if source else memoryview(rows)[signals * _ROW_BYTES :]  # see bank_viper.py
-        self._work = (source or self.history, rows, slots, signals, jobs, sums, recipes, self.values, count)
-        self._work += (centre, dots, _describe, _combine)
+        first = (source or self.history, rows, slots, signals, jobs, sums, recipes, self.values, count)
+        self._work = first + (centre, dots, _describe, _combine)
         self._halving = (halve, self.history)
 
     @micropython.native
