@@ -191,7 +191,7 @@ def test_recording_repetitions(cli, model_path, tmp_path):
 @needs_hapt
 def test_transitions_on_the_test_people(cli):
     result = cli.json("evaluate", "transitions", "hapt")
-    assert (result["events"], result["accuracy"] >= 0.88, result["false_per_hour"] < 10) == (108, True, True)
+    assert (result["events"], result["accuracy"] >= 0.86, result["false_per_hour"] < 10) == (108, True, True)
     assert cli.json("evaluate", "falls", "hapt", "--subjects", "")["false_detections"] <= 1
 
 

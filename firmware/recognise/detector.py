@@ -22,7 +22,10 @@ class Detector:
         self.classes, self.channels = model.classes, model.channels
         self.found, self.sample, self.confidence = -1, 0, 0
         self._first = self._start = -1  # the numbers of the first sample of the hop, and of the unbroken stream
-        self._work = (average, advance, model.features.state, model.features.frames, model.features.ring)
+        features, classifier = model.features, model.classifier
+        self._work = (average, advance, features.state, features.frames, features.ring)
+        measuring = (extract, features.ring, features.state, features.picks, features.values, len(features.values))
+        self._judging = measuring + (model.quantiser.apply, classifier.classify, classifier.costs, len(model.classes))
 
     @micropython.native
     def look(self, hop: ptr16, first: int, frames: int) -> bool:
@@ -47,15 +50,13 @@ class Detector:
 
     @micropython.native
     def _judge(self) -> None:
-        model = self.model
-        features, classifier, classes = model.features, model.classifier, len(self.classes)
-        state, values, costs = features.state, features.values, classifier.costs
-        extract(0, features.ring, state, features.picks, values, len(values))
-        best = classifier.classify(model.quantiser.apply(values))
+        extract, ring, state, picks, values, count, quantise, classify, costs, classes = self._judging
+        extract(0, ring, state, picks, values, count)
+        best = classify(quantise(values))
         self.found, self.confidence = -1, 0
-        if best < classes and costs[classes] >= model.margin:
+        if best < classes and costs[classes] >= (model := self.model).margin:
             self.found, self.confidence, state[REST] = best, _confidence(costs, classes + 1), model.rest
-            self.sample = max(self._first + 4 * state[FRAME] - features.lag, self._start)
+            self.sample = max(self._first + 4 * state[FRAME] - model.features.lag, self._start)
 
 
 @micropython.viper
