@@ -24,6 +24,7 @@ def load() -> dict:
     if "raw.json" in os.listdir(FOLDER):
         with open(FOLDER + "/raw.json") as file:
             settings["tape"] = json.load(file)
-    settings["events"] = [FOLDER + "/events%d.vhm" % n for n in range(settings.get("detectors", 0))]
+    if count := settings.pop("detectors", 0):
+        settings["events"] = [FOLDER + "/events%d.vhm" % n for n in range(count)]
     settings.update(folder=FOLDER, model=MODEL)
     return settings

@@ -82,6 +82,10 @@ def test_what_cannot_be_learnt_is_refused():
         viperhar.train_events([person(1)])
     with pytest.raises(viperhar.ViperharError, match="only 2 of"):
         viperhar.train_events([gesturing(1, 2)])
+    with pytest.raises(viperhar.ViperharError, match="not 0"):
+        viperhar.train_events([replace(STREAM, stretches=tuple(s._replace(activity="idle") for s in STREAM.stretches))])
+    with pytest.raises(viperhar.ViperharError, match="give it to `detect`"):
+        viperhar.predict(viperhar.load("falls"), STREAM)
     with pytest.raises(viperhar.ViperharError, match="takes only"):
         learn.train([STREAM], Options(method="paper"))
 

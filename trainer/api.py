@@ -86,7 +86,7 @@ def train(
 
 def predict(model: Model, recording: Recording) -> list[Prediction]:
     """Streams a recording through the integer reference, which gives exactly what a board gives."""
-    trace = model.trace(recording)
+    trace = _activities(model).trace(recording)
     predictions = []
     for n, (activity, raw, confidence) in enumerate(zip(trace.activity, trace.raw, trace.confidence, strict=True)):
         predictions.append(Prediction(n, model.names[activity], model.names[raw], int(confidence)))
@@ -115,7 +115,7 @@ def load(path: str | Path) -> Any:
 
 
 def evaluate(model: Model, recordings: Sequence[Recording]) -> Evaluation:
-    return scoring.evaluate(model, recordings, [model.trace(recording) for recording in recordings])
+    return scoring.evaluate(model, recordings, [_activities(model).trace(recording) for recording in recordings])
 
 
 def windows(recordings: Sequence[Recording]) -> tuple[Floats, NDArray[np.str_], NDArray[np.str_]]:
@@ -130,6 +130,12 @@ def windows(recordings: Sequence[Recording]) -> tuple[Floats, NDArray[np.str_], 
             y += [classes[label] for label in labels[chosen]]
             groups += [recording.subject] * int(chosen.sum())
     return np.concatenate(x), np.array(y), np.array(groups)
+
+
+def _activities(model: Model | Detector) -> Model:
+    if isinstance(model, Detector):
+        raise ViperharError("this is a detector of events, not a model of activities; give it to `detect`")
+    return model
 
 
 def _warn(messages: Sequence[str]) -> None:

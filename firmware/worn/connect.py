@@ -6,10 +6,11 @@ from .. import borrow
 from .pace import start
 
 
-def connect(settings: dict, gyroscope: "bool | None", state: ptr32, hurry: bool) -> tuple:
+def connect(settings: dict, gyroscope: "bool | None", state: ptr32) -> tuple:
     """A started driver, its channels as `resample` takes them, and the function that applies any calibration."""
     rotate = settings.get("rotation") and borrow("recognise.rotation").rotate
     driver = borrow("imu.find").connect(settings["bus"], settings["sda"], settings["scl"], gyroscope)
+    hurry = settings.get("hurry")  # to read at least twice a hop, and at any time
     depth = min(driver.depth, driver.millihertz // 1100) if hurry else driver.depth
     usual = start(state, driver.millihertz, driver.frame_bytes, depth, driver.most)
     for count in range(1 if hurry else usual - 7, min(usual + 4, driver.most + 1)):

@@ -13,22 +13,21 @@ class Keeper:
     def __init__(self, settings: dict, recogniser: Recogniser, sensor: Sensor, console: Console) -> None:
         self._sensor, self._console, self._shared = sensor, console, settings.get("shared_drive")
         self.clock: tuple[int, int, int] | None = None  # the host's time and zone, and our ticks then, until used
-        self._stores, self.log = [], None
+        self.stores = []  # the log first
         if settings.get("log"):
             from .journal import Journal
 
-            self.log = Journal(settings["folder"], recogniser.names, recogniser.results, recogniser.counts)
-            self._stores.append(self.log)
+            self.stores.append(Journal(settings["folder"], recogniser.names, recogniser.results, recogniser.counts))
         if settings.get("tape"):
             from .tape import Tape
 
-            self._stores.append(Tape(settings["folder"], settings["tape"], recogniser.hop, sensor))
+            self.stores.append(Tape(settings["folder"], settings["tape"], recogniser.hop, sensor))
 
     def keep(self, window: "int | None") -> None:
         """After every hop, with the window that it completed."""
         if self.clock:
             self.date()
-        for store in self._stores:
+        for store in self.stores:
             if store.add(window):
                 self.flush(store)
 
@@ -46,12 +45,12 @@ class Keeper:
         age_ms = self._sensor.age_ms()
         if self.clock and age_ms is not None:
             (unix_ms, zone, ticks), self.clock = self.clock, None
-            for store in self._stores:
+            for store in self.stores:
                 store.date(unix_ms + ticks_diff(ticks_ms(), ticks) - age_ms, zone)
 
     def close(self) -> None:
-        while self._stores:
+        while self.stores:
             try:
-                self._stores.pop().close()
+                self.stores.pop().close()
             except OSError:
                 pass  # already reported

@@ -19,14 +19,10 @@ _RETRY_MS = const(1000)
 
 
 class Sensor:
-    """Fills `hop` each time that `poll` returns 0. `gyroscope` says whether it is needed; None takes any there is.
+    """Fills `hop` each time that `poll` returns 0. `gyroscope` says whether it is needed; None takes any there is."""
 
-    In a `hurry`, it reads at least twice a hop.
-    """
-
-    def __init__(self, settings: dict, gyroscope: "bool | None", hop: ptr16, hurry: bool = False) -> None:
+    def __init__(self, settings: dict, gyroscope: "bool | None", hop: ptr16) -> None:
         self._settings, self._gyroscope, self.hop = settings, gyroscope, hop
-        self._hurry = hurry
         self.chip: str | None = None
         self.channels = 3
         self.fault: tuple[str, str] | None = None  # a code and a message, while the fault lasts
@@ -84,7 +80,7 @@ class Sensor:
 
     def _connect(self) -> bool:
         state = self.state
-        driver, channels, rotate = borrow("worn.connect").connect(self._settings, self._gyroscope, state, self._hurry)
+        driver, channels, rotate = borrow("worn.connect").connect(self._settings, self._gyroscope, state)
         if self._started:
             lost = max(state[OWED_MS] // _SAMPLE_MS, 1)
             self.lost += lost

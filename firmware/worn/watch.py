@@ -28,7 +28,8 @@ class Watch:
         """A new one, that serves the detectors too."""
         for detector in self.detectors:
             detector.forget()
-        return Sensor(settings, any(d.channels == 6 for d in self.detectors) or gyroscope, hop, self.hurries)
+        settings = dict(settings, hurry=self.hurries)
+        return Sensor(settings, any(d.channels == 6 for d in self.detectors) or gyroscope, hop)
 
     @micropython.native
     def look(self, wait: int) -> int:
@@ -52,6 +53,7 @@ class Watch:
         program = self._program
         if program.console.ready():
             program.console.write(line)
-        if log := program.keeper.log:
+        if program.settings.get("log"):
+            log = program.keeper.stores[0]
             log.urgent = line
             program.keeper.flush(log)

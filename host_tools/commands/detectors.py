@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...trainer.errors import ViperharError
 from ...trainer.events import learn, streams
 from ...trainer.events.score import OUTCOMES, EventScore, score
 from ...trainer.learn.options import Options
@@ -76,13 +77,13 @@ def train(rest: Sequence[Recording], test: Sequence[Recording], options: Options
 
 def bench(detector: Detector, args: Namespace) -> None:
     on = args.on or targets.first_available("rp2040", "unix")
+    if on == "host":
+        raise ViperharError("a detector is measured in the firmware; give --on unix or --on rp2040")
     cost = costs.of_detector(detector, on)
     if args.json:
         cycles = {"cycles_per_window": cost.quiet, "event_cycles": cost.event, "worst_cycles": cost.worst}
         known = cycles if cost.unit == "cycles" else dict.fromkeys(cycles) | {"us_per_window": cost.quiet}
-        terminal.emit(
-            {"on": on, "unit": cost.unit, "ram_bytes": cost.ram_bytes, "allocated_bytes_per_window": 0} | known
-        )
+        terminal.emit({"on": on, "unit": cost.unit, "ram_bytes": cost.ram_bytes} | known)
         return
     terminal.facts(
         {

@@ -110,7 +110,7 @@ def of_detector(detector: Detector, on: str) -> DetectorCost:
     n = np.arange(32 * HOP)[:, None]
     still[8 * HOP :] += 12000 * np.sin(n * n / 9000 + np.arange(6)) * np.sin(n * n / 30000) ** 8
     result = detect.run(detector, [Recording("jolts", still.astype(np.int16))], on)
-    spent = result.spent or (0,) * 9
+    spent = result.spent
     moments = np.bincount(result.traces[0].frames * FRAME // HOP, minlength=len(spent))
     event = max(cost for cost, count in zip(spent[8:], moments[8:], strict=False) if count <= 1)
-    return DetectorCost(result.unit or "us", round(np.mean(spent[1:8])), event, max(spent[8:]), result.ram_bytes)
+    return DetectorCost(result.unit, round(np.mean(spent[1:8])), event, max(spent[8:]), result.ram_bytes)

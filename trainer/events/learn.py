@@ -23,6 +23,7 @@ _FEATURES, _VECTORS = 48, (64, 72)
 _FEWEST = 5  # examples of a class
 _EXAMPLES, _MOST_COPIES = 8000, 60  # of the events, once varied
 _BACKGROUND_SAMPLES = 4_000_000  # to which each source's recordings with no event are varied
+_NAMES_FOR_NOTHING = ("idle", "noise", "background", "none", "nothing")
 _MARGINS = range(1, 161, 4)
 
 
@@ -83,7 +84,8 @@ def _prepared(
     for start, stop, name in (event for recording in recordings for event in events(recording)):
         lengths.setdefault(name, []).append(stop - start)
     lasting = [name for name, own in lengths.items() if np.median(own) > 1.05 * streams.LONGEST_SECONDS * RATE_HZ]
-    classes = tuple(sorted(check_name(name) for name in lengths if name not in lasting))
+    nothing = [name for name in lengths if name in _NAMES_FOR_NOTHING]
+    classes = tuple(sorted(check_name(name) for name in lengths if name not in lasting + nothing))
     if not 1 <= len(classes) < modelfile.MAX_CLASSES:
         raise ViperharError(
             f"--events needs 1 to 31 kinds of clip or labelled stretch of at most 6 s, not {len(classes)}"
@@ -92,8 +94,8 @@ def _prepared(
         raise ViperharError(f"there are only {len(lengths[rare[0]])} of {rare[0]!r}; record 20 or more of each event")
     if lasting:
         warnings.append(f"taken as background, since they last over 6 s: {', '.join(lasting)}")
-    if "idle" in classes:
-        warnings.append("`idle` is being learnt as an event; if it is none, give --relabel idle=unknown")
+    if nothing:
+        warnings.append(f"taken as background, by their names: {', '.join(nothing)}; --relabel can rename them")
     inside = sum(sum(lengths[name]) for name in classes)
     if sum(len(recording.samples) for recording in recordings) < 1.1 * inside:
         warnings.append("there is no background, so some is made up; add ordinary movement labelled unknown")

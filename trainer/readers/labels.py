@@ -37,6 +37,7 @@ def relabelled(recordings: Sequence[Recording], rules: str) -> list[Recording]:
         if not mark:
             raise ViperharError(f"--relabel takes OLD=NEW with commas between, not {shlex.quote(rule)}")
         fitting = [name for name in present if re.fullmatch(re.escape(old).replace(r"\*", ".*"), name)]
+        fitting = fitting or [name for name in present if name == old.strip("_")]  # as a path's _idle is read
         if not fitting and old not in _BLANKS and old != "0":  # which may have gone already
             raise ViperharError(f"--relabel names {old!r}, but the labels are {', '.join(present[:20]) or 'missing'}")
         names = dict.fromkeys(fitting, new) | names
