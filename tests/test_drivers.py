@@ -129,4 +129,4 @@ def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
         delivered = capture(chip, model.features.channels == 6, recording.windows + 1, fine)[0]
         played.append(replace(recording, samples=delivered))
     direct, through = (evaluate(model, rs, [model.trace(r) for r in rs]).accuracy for rs in (person, played))
-    assert through == pytest.approx(direct, abs=0.005)
+    assert through == pytest.approx(direct, abs=0.015 if chip == "Lis3dh" else 0.005)  # its steps are 16 mg
