@@ -1,4 +1,5 @@
 import json
+import re
 from functools import cache
 
 import pytest
@@ -71,6 +72,7 @@ def cli(capsys, monkeypatch):
             out, err = capsys.readouterr()
             assert status
             assert not out
+            err = re.sub(r"(?m)^Seconds of .*\n(.* [\d,]+\n)+", "", err)  # the table that training begins with
             (line,) = [line for line in err.splitlines() if not line.startswith("warning: ")]
             return line
 

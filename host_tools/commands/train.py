@@ -1,7 +1,9 @@
 """viperhar train"""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import cache
 from pathlib import Path
 
 from ...trainer import baseline
@@ -10,7 +12,7 @@ from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
 from ...trainer.learn.dataset import Dataset
 from ...trainer.learn.methods import METHODS, train
-from ...trainer.learn.options import LIMITS, Options
+from ...trainer.learn.options import LIMITS, Options, Progress
 from ...trainer.readers.sources import OWN_SHARE
 from ...trainer.recognise import modelfile
 from ...trainer.recording import tidy_name
@@ -79,9 +81,15 @@ def amounts(text: str) -> dict[str, float]:
     return {tidy_name(name): float(amount) for name, amount in (item.rsplit("=", 1) for item in names(text))}
 
 
+def _after(first: Callable[[], None]) -> Progress:
+    """Progress that begins with `first`, so that a refusal of the options or the data is still one line."""
+    once = cache(first)
+    return lambda steps, description, total: once() or terminal.track(steps, description, total)
+
+
 def run(args: Namespace) -> None:
     given = {option.name: getattr(args, option.name, None) for option in fields(Options)}
-    options = Options(**{name: value for name, value in given.items() if value is not None}, progress=terminal.track)
+    options = Options(**{name: value for name, value in given.items() if value is not None})
     check_writable(args.output, *args.data, args.labels)
     found = read_data(args, *args.data, own_share=args.own_share, labelled=True)
     subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
@@ -91,7 +99,7 @@ def run(args: Namespace) -> None:
     if args.baseline and not (test and args.method == "paper"):
         raise ViperharError("--baseline needs --method paper and --test-subjects")
 
-    show_people(rest, args.events)
+    options = replace(options, progress=_after(lambda: show_people(rest, args.events)))
     if args.events:
         detectors.train(rest, test, options, args)
         return
