@@ -77,6 +77,14 @@ def test_a_folder_of_clips_with_no_background(cli, tmp_path):
     assert "not a detector" in cli.error("deploy", "--events", "waist", "--board", "pico", "--out", tmp_path)
 
 
+def test_one_gesture_among_others_in_one_persons_recording(tmp_path):
+    detector = viperhar.train_events(
+        viperhar.read(write_csv(tmp_path / "me.csv", gesturing(1, 20)), relabel="push=,lift=")
+    )
+    assert [found.name for found in viperhar.detect(detector, STREAM)] == ["shake"] * 4
+    assert viperhar.detect(detector, Recording("short", STREAM.samples[:10])) == []
+
+
 def test_what_cannot_be_learnt_is_refused():
     with pytest.raises(viperhar.ViperharError, match="at most 6 s"):
         viperhar.train_events([person(1)])

@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import struct
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -144,6 +145,12 @@ def test_several_devices_are_asked_about(cli, tmp_path, files):
     assert cli.json("inspect", tmp_path, *every)["parts"] == 2
 
 
+def test_activities_may_name_parts_of_the_body(tmp_path):
+    names = ["arm_circle", "head_circle", "walk"]
+    found = read(tmp_path, {f"{name}/1.csv": PLAIN for name in names})
+    assert (labelled(found), found.refusals) == ([("", name) for name in names], [])
+
+
 def test_one_device_spelt_in_two_ways_is_one(tmp_path):
     lines = rows("{s},one,{0},{1},{2}").replace(",one,", ", One ,", 200)
     assert_is_the_motion(read(tmp_path, {"a.csv": "t,device,x,y,z\n" + lines + "total,all,1,2,3\n"}), 3)
@@ -264,6 +271,11 @@ def with_spans(folder, spans, time="{iso}", **hints):
 )
 def test_the_forms_of_a_file_of_labels(spans, time, tmp_path):
     assert with_spans(tmp_path, spans, time) == ((50, 125, "sit"), (150, 250, "walk"))
+
+
+def test_times_of_day_on_a_unix_clock_are_local(tmp_path):
+    spans = "".join(f"{datetime.fromtimestamp(1706831997 + at):%H:%M:%S}," for at in (1, 3)) + "sit\n"
+    assert with_spans(tmp_path, spans, "{epoch_ms}") == ((50, 150, "sit"),)
 
 
 def test_a_span_inside_another_interrupts_it(tmp_path):

@@ -53,7 +53,8 @@ def _find_positions(takes: list[Take], hints: Hints) -> None:
         if not take.device and BODY_POSITION.search("/".join(take.path)):
             rest = tuple(filter(None, (BODY_POSITION.sub("", part).strip("-_ ") for part in take.path)))
             alike[rest, hints.names and names.by_pattern(take.full_path, hints.names)].append(take)
-    if any(len({take.path for take in group}) > 1 for group in alike.values()):
+    everywhere = sum(map(len, alike.values())) >= 0.9 * len(takes)  # arm_circle, head_circle and walk are activities
+    if everywhere and any(len({take.path for take in group}) > 1 for group in alike.values()):
         for (rest, _), group in alike.items():
             for take in group:
                 *_, position = BODY_POSITION.finditer("/".join(take.path))
