@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..learn import schedule
 from ..learn.budget import TABLE_STEPS
-from ..learn.compact import KERNEL_BITS, RATE, quantiser_for
+from ..learn.compact import KERNEL_BITS, quantiser_for
 from ..learn.descent import BATCH, Descent, Parameters
 from ..recognise.classifiers.compact import CompactSvm
 from ..recognise.classifiers.kernel import GAMMA_ONE, Kernel, distances
 from ..recognise.quantise import Quantiser
 from ..recording import Ints
 
-_ROUNDS, _REFIT_ROUNDS, _DRAWS = 100, 20, 60 * BATCH
-_PRUNING = (10, 60)  # the rounds in which features drop out
+_DRAWS = 60 * BATCH
 _WIDTH = 3.2  # halvings of the kernel between moments a standard deviation apart in every feature
 _HARD_SHARE = 0.03  # of the background
 
@@ -46,14 +46,12 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
     weights = 0.3 * ((labels[seeds] == np.arange(classes + 1)[:, None]) - 1 / (classes + 1))
     start = (np.ones((1, len(columns))), points[seeds], weights)
     descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
-    for number in range(_ROUNDS):
+    for number in range(schedule.ROUNDS):
         chosen = draw(_DRAWS * max(classes // 2, 1))
-        rate = RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS))
-        descent.run(points[chosen].take(columns, 1), labels[chosen], rate)
-        if _PRUNING[0] < number <= _PRUNING[1]:
+        descent.run(points[chosen].take(columns, 1), labels[chosen], schedule.rate(number))
+        if number in schedule.PRUNING:
             merit = descent.scales * descent.parameters.vectors.std(axis=0)
-            left = 1 - (number - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0])
-            best = np.sort(np.argsort(-merit, kind="stable")[: round(kept + (len(mean) - kept) * left * left * left)])
+            best = np.sort(np.argsort(-merit, kind="stable")[: schedule.features_left(number, len(mean), kept)])
             columns = columns[best]
             descent.keep(best)
         if number % 10 == 9:
@@ -66,10 +64,10 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
     kernel = Kernel.of(quantiser.quantise(places), gamma, KERNEL_BITS, TABLE_STEPS)
     rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
     descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), moves="weights")
-    for number in range(_REFIT_ROUNDS):
+    for rate in schedule.REFIT_RATES:
         chosen = draw(_DRAWS)
         levels = quantiser.quantise(features[chosen][:, columns].astype(np.int64)).astype(np.float32, order="C")
-        descent.run(levels, labels[chosen], RATE / 10 * (1 - number / _REFIT_ROUNDS))
+        descent.run(levels, labels[chosen], rate)
     gain = 127 / float(np.abs(weights).max())
     svm = CompactSvm(kernel, np.rint(weights * gain).astype(np.int64), 1, 0, np.zeros((classes + 1, 0, 2), np.int64))
     near = kernel.evaluate(quantiser.quantise(features[labels < classes][:, columns].astype(np.int64))).sum(axis=1)

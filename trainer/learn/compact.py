@@ -14,7 +14,7 @@ from ..recognise.features.bank import Bank
 from ..recognise.fixed import BIAS, iexp2
 from ..recognise.quantise import MAX_BITS, Quantiser
 from ..recording import Floats, Ints
-from . import refusal
+from . import refusal, schedule
 from .budget import TABLE_STEPS, Budget
 from .dataset import Dataset
 from .descent import BATCH, Descent, Parameters
@@ -24,10 +24,7 @@ from .options import Learnt, Options
 from .pool import Pool, whole_bank
 
 _WIDTH = 2.2  # halvings of the kernel between windows a standard deviation apart in every feature
-RATE = 0.02
-_ROUNDS, _REFIT_ROUNDS = 100, 20
 _MOST_BATCHES = 200  # in a round
-_PRUNING = (10, 60)  # the rounds in which features drop out
 KERNEL_BITS = 14
 _LEVELS = 1 << MAX_BITS
 _OCTAVE = 256  # in a deviation
@@ -92,10 +89,10 @@ def fit(pool: Pool, windows: Ints, budget: Budget, rng: np.random.Generator) -> 
 
     rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
     descent = Descent(rounded, gamma / GAMMA_ONE * len(columns), moves="weights")
-    for number in range(_REFIT_ROUNDS):
+    for rate in schedule.REFIT_RATES:
         points, labels = examples.draw(draws)
         levels = quantiser.quantise(np.rint(points).astype(np.int64)).astype(np.float32)
-        descent.run(levels, labels, RATE / 10 * (1 - number / _REFIT_ROUNDS))
+        descent.run(levels, labels, rate)
     gain = 127 / float(np.abs(weights).max())
 
     levels = quantiser.quantise(examples.named.astype(np.int64))
@@ -141,20 +138,19 @@ def _learn(examples: Examples, bank: Bank, budget: Budget, draws: int) -> tuple[
     weights = 0.3 * ((examples.labels[seeds] == np.arange(examples.rows)[:, None]) - 1 / examples.rows)
     start = (np.ones((1, len(columns))), (examples.features[seeds] - mean) / spread, weights)
     descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
-    for number in range(_ROUNDS):
+    for number in range(schedule.ROUNDS):
         points, labels = examples.draw(draws)
         points -= mean[columns].astype(np.float32)
         points /= spread[columns].astype(np.float32)
-        descent.run(points, labels, RATE * min(0.2 + number, 1, 2.5 * (1 - number / _ROUNDS)))
-        if _PRUNING[0] < number <= _PRUNING[1]:
+        descent.run(points, labels, schedule.rate(number))
+        if number in schedule.PRUNING:
             merit = descent.scales * descent.parameters.vectors.std(axis=0) / np.sqrt(prices[columns])
             merit[: budget.signals] = np.inf  # the deviations stay, for the fences
             ranking = np.argsort(-merit, kind="stable")
             final = budget.features
             while budget.cycles([bank.picks[column] for column in columns[ranking[:final]]]) > budget.max_cycles:
                 final -= 1
-            remaining = 1 - (number - _PRUNING[0]) / (_PRUNING[1] - _PRUNING[0])
-            kept = np.sort(ranking[: round(final + (len(bank.picks) - final) * remaining * remaining * remaining)])
+            kept = np.sort(ranking[: schedule.features_left(number, len(bank.picks), final)])
             columns = columns[kept]
             descent.keep(kept)
             examples.keep(kept)
