@@ -1,6 +1,7 @@
 """Recording with no cable."""
 
 import time
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -55,6 +56,17 @@ def test_a_stall_is_a_gap_of_the_right_length(model_path):
     content, lines = recorded(model_path, events="(20, lambda: rig.stall(5)),")
     (lost,) = [line["lost"] for line in lines if "lost" in line]
     assert sorted(np.diff([hop.seconds for hop in tape.hops(content)]))[-2:] == pytest.approx([1.28, 1.28 + lost / 50])
+
+
+@pytest.mark.parametrize("millisecond", range(10))
+def test_a_pulled_recording_keeps_its_samples_whenever_it_began(cli, tmp_path, monkeypatch, millisecond):
+    began, samples = 1_800_000_000 + millisecond / 1000, SAMPLES[:640, :3]
+    hops = [tape.Hop(1, began + at / 50, True, samples[at : at + 64]) for at in range(0, 640, 64)]
+    monkeypatch.setattr(record, "Transport", MagicMock())
+    monkeypatch.setattr(tape, "fetch", lambda _: hops)
+    cli.json("record", "--pull", "-o", tmp_path / "me.csv")
+    (recording,) = sources.read(tmp_path / "me.csv").recordings
+    np.testing.assert_array_equal(recording.samples, samples)
 
 
 def test_start_and_pull(cli, model_path, tmp_path, monkeypatch):

@@ -21,6 +21,7 @@ from .arguments import add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")
 _BACKGROUND_SECONDS = 45
+_TIME_DECIMALS = 3  # all that a board's clock has: rounding any away could make even steps uneven
 _LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # a reader would bridge a shorter one
 
 
@@ -143,7 +144,7 @@ def _tell_of(hops: list[tape.Hop], args: Namespace) -> None:
 def _rows(start_s: float, samples: Samples, activity: str, subject: str) -> Iterator[sheets.Row]:
     blanks = [""] * (6 - samples.shape[1])
     for n, values in enumerate(from_counts(samples).round(5).tolist()):
-        yield [round(start_s + n / RATE_HZ, 2), *values, *blanks, activity, subject]
+        yield [round(start_s + n / RATE_HZ, _TIME_DECIMALS), *values, *blanks, activity, subject]
 
 
 def _next_sample(path: Path) -> int:
