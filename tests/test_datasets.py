@@ -130,6 +130,15 @@ def test_each_published_layout_unpacked_or_in_a_zip_in_a_zip(name, tmp_path, mon
         assert found.recordings[0].stretches[0][:2] == pytest.approx((150, 400), abs=2)
 
 
+def test_a_saturated_impact_is_not_taken_for_umafalls_quarter_scale(tmp_path):
+    rows = lines(TAG + "2", 200, 20).splitlines()
+    rows[100] = "5000;100;1.9843139648;0;0;0;2"
+    write_files(tmp_path, {"UMAFall_Subject_02_Fall_forwardFall_1_2016.csv": "\n".join(rows).encode()})
+    (recording,) = SETS["umafall"].read(tmp_path).recordings
+    assert np.abs(recording.samples[:200, 0] - 4096).max() < 50
+    assert recording.events[0][:2] == pytest.approx((175, 325), abs=2)
+
+
 def test_no_data_set_dominates(tmp_path, monkeypatch):
     for name, seconds in (("wisdm", 90), ("dsa", 10)):
         data = replace(SETS[name], recordings=lambda _, s=seconds: [person(1, s)], packaged=lambda: tmp_path)

@@ -45,11 +45,15 @@ def _with_fall(recording: Recording) -> Recording:
 
 
 def _mended(rows: Floats, unit: int) -> tuple[Floats, Floats]:
-    """Even times in place of Bluetooth's, and a tag's first samples, which may be at a quarter scale, made whole."""
+    """Even times in place of Bluetooth's, and a tag's first samples, which may be at a quarter scale, made whole.
+
+    Those are off the grid of 1/4096 g. So is a saturated sample, which may come at any time and is left as it is.
+    """
     g = rows[:, 2:5]
     if unit != _POCKET:
-        off_grid = np.flatnonzero(np.abs(g * 4096 - np.rint(g * 4096)).max(axis=1) > 0.01)
-        g[: off_grid.max(initial=-1) + 1] *= 4
+        off_grid = np.abs(g * 4096 - np.rint(g * 4096)).max(axis=1) > 0.01
+        lead = np.append(0, np.where(off_grid, 1, -1).cumsum())  # of those off the grid over the rest, so far
+        g[: lead.argmax()] *= 4
     return np.linspace(rows[0, 0], rows[-1, 0], len(rows)) / 1000, g
 
 
