@@ -130,12 +130,12 @@ def test_each_published_layout_unpacked_or_in_a_zip_in_a_zip(name, tmp_path, mon
         assert found.recordings[0].stretches[0][:2] == pytest.approx((150, 400), abs=2)
 
 
-def test_a_saturated_impact_is_not_taken_for_umafalls_quarter_scale(tmp_path):
-    rows = lines(TAG + "2", 200, 20).splitlines()
+def test_umafalls_scale_is_mended_at_the_ends_and_not_at_a_saturated_impact(tmp_path):
+    rows = lines(TAG + "2", 200, 20).splitlines()[:170] + lines(TAG + "2", 200, 20, 4).splitlines()[170:]
     rows[100] = "5000;100;1.9843139648;0;0;0;2"
     write_files(tmp_path, {"UMAFall_Subject_02_Fall_forwardFall_1_2016.csv": "\n".join(rows).encode()})
     (recording,) = SETS["umafall"].read(tmp_path).recordings
-    assert np.abs(recording.samples[:200, 0] - 4096).max() < 50
+    assert np.abs(recording.samples[np.r_[:200, 300:490], 0] - 4096).max() < 50
     assert recording.events[0][:2] == pytest.approx((175, 325), abs=2)
 
 

@@ -19,6 +19,7 @@ _CLASSES = {"Jogging": "running", **dict.fromkeys(("Walking", "GoUpstairs", "GoD
 _AT_THE_WRIST = {"Aplausing": "active", "MakingACall": "resting"}
 _BROKEN = "13"  # this person's decimal points are destroyed
 _MOVING_G = 0.1
+_FOURFOLD_G = 3
 _FALL = 75  # samples on each side of the impact
 
 
@@ -45,16 +46,18 @@ def _with_fall(recording: Recording) -> Recording:
 
 
 def _mended(rows: Floats, unit: int) -> tuple[Floats, Floats]:
-    """Even times in place of Bluetooth's, and a tag's first samples, which may be at a quarter scale, made whole.
-
-    Those are off the grid of 1/4096 g. So is a saturated sample, which may come at any time and is left as it is.
-    """
+    """Even times in place of Bluetooth's, and a tag's scale, which may begin at a quarter or end at four times."""
     g = rows[:, 2:5]
     if unit != _POCKET:
-        off_grid = np.abs(g * 4096 - np.rint(g * 4096)).max(axis=1) > 0.01
-        lead = np.append(0, np.where(off_grid, 1, -1).cumsum())  # of those off the grid over the rest, so far
-        g[: lead.argmax()] *= 4
+        off_grid = np.abs(g * 4096 - np.rint(g * 4096)).max(axis=1) > 0.01  # as is a saturated sample, anywhere
+        g[: _leading(off_grid)] *= 4
+        g[len(g) - _leading(np.linalg.norm(g[::-1], axis=1) > _FOURFOLD_G) :] /= 4
     return np.linspace(rows[0, 0], rows[-1, 0], len(rows)) / 1000, g
+
+
+def _leading(flags: np.ndarray) -> int:
+    """The length of the opening run in which most are set."""
+    return int(np.append(0, np.where(flags, 1, -1).cumsum()).argmax())
 
 
 def _moving(seconds: Floats, g: Floats) -> tuple[float, float] | None:
