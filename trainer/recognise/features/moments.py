@@ -4,7 +4,7 @@ Four samples make a frame of eight 12-bit signals. Times are counted in frames b
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numba
 import numpy as np
@@ -66,23 +66,10 @@ class Moments:
         return frames, levels[frames - self.wait]
 
     def extract(self, sums: Ints, frames: Ints) -> Ints:
-        now = frames + MEMORY + 1
-
-        def mean(signal: int, length: int, back: int) -> Ints:
-            return (sums[now - back, signal] - sums[now - back - length, signal]) // length
-
-        def feature(kind: int, signal: int, length: int, back: int, other: int) -> Ints:
-            if kind == TURN:
-                return norm(np.column_stack([mean(a, length, back) - mean(a, length, other) for a in range(3)]))
-            if kind == RISE:
-                return mean(signal, length, back) - mean(signal, length, other) + _RISE_ZERO
-            if kind == MEAN:
-                value = mean(signal, length, back)
-            else:
-                value = (np.max if kind == MOST else np.min)([mean(signal, 1, back + n) for n in range(length)], axis=0)
-            return ilog2(value + 4) if signal == CHANGE else value
-
-        return np.column_stack([feature(*pick) for pick in self.picks])
+        values = _extract(sums, frames + MEMORY + 1, np.array(self.picks))
+        changes = [pick.signal == CHANGE and pick.kind not in (RISE, TURN) for pick in self.picks]
+        values[:, changes] = ilog2(values[:, changes] + 4)
+        return values
 
     @classmethod
     def read(cls, reader: Reader, features: int, channels: int) -> Self:
@@ -104,14 +91,42 @@ def running_sums(samples: Samples, fade: int) -> Ints:
     axes = whole.sum(axis=1, dtype=np.int64) + FRAME * BIAS >> 6
     axes = np.pad(axes, [(MEMORY + 1, 0), (0, 0)], "edge" if len(axes) else "constant")
     force = axes[:, :3]
-    change = norm(_departures(force, fade))
-    return np.column_stack([force, norm(force - _ZERO), change, axes[:, 3:]]).cumsum(axis=0)
+    change = _norm(*_departures(force, fade).T)
+    return np.column_stack([force, _norm(*(force - _ZERO).T), change, axes[:, 3:]]).cumsum(axis=0)
 
 
-def norm(vectors: Ints) -> Ints:
-    """Within 4 %, by one of Newton's steps from three quarters of the sum of the sizes."""
-    guess = (3 * np.abs(vectors).sum(axis=1) >> 2) + 1
-    return guess + (vectors * vectors).sum(axis=1) // guess >> 1
+@numba.njit(cache=True, nogil=True)
+def _norm(x: Any, y: Any, z: Any) -> Any:
+    """Within 4 %, by one of Newton's steps from three quarters of the sum of the sizes. Of integers, or of arrays."""
+    guess = (3 * (np.abs(x) + np.abs(y) + np.abs(z)) >> 2) + 1
+    return guess + (x * x + y * y + z * z) // guess >> 1
+
+
+@numba.njit(cache=True, nogil=True)
+def _extract(sums: Ints, nows: Ints, picks: Ints) -> Ints:
+    def mean(signal: int, length: int, end: int) -> int:
+        return (sums[end, signal] - sums[end - length, signal]) // length
+
+    def rise(signal: int, length: int, end: int, earlier: int) -> int:
+        return mean(signal, length, end) - mean(signal, length, earlier)
+
+    values = np.empty((len(nows), len(picks)), np.int64)
+    for row, now in enumerate(nows):
+        for column, (kind, signal, length, back, other) in enumerate(picks):
+            end, earlier = now - back, now - other
+            if kind == TURN:
+                value = _norm(rise(0, length, end, earlier), rise(1, length, end, earlier), rise(2, length, end, earlier))
+            elif kind == RISE:
+                value = rise(signal, length, end, earlier) + _RISE_ZERO
+            elif kind == MEAN:
+                value = mean(signal, length, end)
+            else:
+                value = mean(signal, 1, end)
+                for frame in range(end - length + 1, end):
+                    level = mean(signal, 1, frame)
+                    value = max(value, level) if kind == MOST else min(value, level)
+            values[row, column] = value
+    return values
 
 
 @numba.njit(cache=True, nogil=True)
