@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import struct
+import zipfile
 from datetime import datetime
 
 import numpy as np
@@ -310,12 +311,47 @@ def test_an_axivity_file(tmp_path):
     np.testing.assert_allclose(recording.samples[8:300] / 4096, motion(np.arange(8, 300) / 50)[:, :3], atol=0.01)
 
 
+def twelve_bits(counts):
+    """As y, x, z."""
+    bits = np.unpackbits((counts[:, [1, 0, 2]] << 4).astype(">i2", order="C").view(np.uint8).reshape(-1, 2), axis=1)
+    return np.packbits(bits[:, :12]).tobytes()
+
+
+def gt3x_log(counts, kind, pack):
+    """A record for each second, from 1 February 2024."""
+    for second, block in enumerate(counts.reshape(-1, 100, 3)):
+        record = struct.pack("<BBIH", 0x1E, kind, 1706745600 + second, len(pack(block))) + pack(block)
+        yield record + bytes([~np.bitwise_xor.reduce(np.frombuffer(record, np.uint8))])
+
+
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
+@pytest.mark.parametrize("kind", ["12 bits", "16 bits", "no log"])
+def test_each_kind_of_actigraph_file(kind, tmp_path):
+    pytest.importorskip("pygt3x")
+    scale = 341 if kind == "no log" else 256
+    counts = np.rint(scale * motion(np.arange(700) / 100)[:, :3]).astype("<i2", order="C")
+    members = {
+        "12 bits": {"log.bin": b"".join(gt3x_log(counts, 0, twelve_bits))},
+        "16 bits": {"log.bin": b"".join(gt3x_log(counts, 26, np.ndarray.tobytes))},
+        "no log": {"activity.bin": twelve_bits(counts), "log.txt": ""},
+    }[kind]
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        info = f"Sample Rate: 100\nStart Date: 638423424000000000\nAcceleration Scale: {scale}.0\n"
+        for name, content in {"info.txt": info, **members}.items():
+            archive.writestr(name, content)
+    (recording,) = read(tmp_path, {"a.gt3x": packed.getvalue()}).usable()
+    assert str(recording.started) == "2024-02-01 00:00:00"
+    np.testing.assert_allclose(recording.samples[8:300] / 4096, motion(np.arange(8, 300) / 50)[:, :3], atol=0.01)
+
+
 @pytest.mark.parametrize(
     ("files", "said"),
     [
         ({"a.cwa": b"MD" + bytes(2000)}, "Axivity.*OmGui"),
         ({"a.gt3x": b"PK\x03\x04"}, "ActiGraph.*ActiLife"),
         ({"a.npy": b"\x93NUMPY"}, "NumPy"),
+        ({"a.wav": b"RIFF\0\0"}, "WAV.*OmGui"),
+        ({"a.csv": "Epoch Period (hh:mm:ss) 00:00:15\n" + "4,0,9,1\n" * 30}, "counts.*gt3x"),
         ({"a.xlsx": b"PK\x03\x04"}, "spreadsheet"),
         ({"a.dat": b"MATLAB 5.0"}, "MATLAB.*writematrix"),
         ({"train/X_train.txt": "1 2 3", "train/y_train.txt": "1"}, "give hapt"),

@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ViperharError
+from . import actigraphy
 from .entries import Entry, NotARecordingError
+from .layout import CHUNK_ROWS
 
 Frames = Iterator[pd.DataFrame]
 _MAX_JSON_BYTES = 64 << 20
-_ROWS = 200_000
 # Its suffixes, how it begins, what it is, and how to make CSV of it.
 _UNREAD = (
     ((".xlsx", ".xls", ".ods"), (b"\xd0\xcf\x11\xe0", b"PK\x03\x04"), "a spreadsheet", "save it as CSV"),
@@ -27,6 +28,7 @@ _UNREAD = (
     ((".pkl", ".pickle"), (b"\x80\x04\x95", b"\x80\x05\x95"), "a Python pickle", "write it with DataFrame.to_csv"),
     ((".feather", ".arrow"), (b"ARROW1",), "an Arrow file", "write it with DataFrame.to_parquet"),
     ((".agd",), (), "ActiGraph's counts, which have no raw samples", "give the .gt3x file"),
+    ((".wav",), (b"RIFF",), "a WAV file", "if it is from an Axivity, give the .cwa file or export CSV from OmGui"),
     ((".db", ".sqlite"), (b"SQLite format",), "an SQLite database", "export its table with sqlite3 -csv -header"),
     ((".fit",), (), "a Garmin FIT file", "convert it with the FIT SDK's FitCSVTool, if it has raw acceleration"),
     ((".datx",), (), "an activPAL file", "export uncompressed acceleration as CSV from PALanalysis"),
@@ -49,7 +51,9 @@ def converted(entry: Entry) -> Entry:
     def frames() -> Frames:
         try:
             yield from reader(entry)
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, EOFError, OSError) as error:
+        except (ViperharError, MemoryError):
+            raise
+        except Exception as error:  # a library meets a damaged file with any error at all
             cause = f"{type(error).__name__}: {error}"[:120]
             raise NotARecordingError(f"{entry.name} cannot be read as {what} ({cause}); {remedy}") from error
 
@@ -110,7 +114,7 @@ def _numpy(entry: Entry) -> Frames:
 
 def _parquet(entry: Entry) -> Frames:
     with entry.open() as file:
-        for batch in _library("pyarrow.parquet", "parquet", entry).ParquetFile(file).iter_batches(_ROWS):
+        for batch in _library("pyarrow.parquet", "parquet", entry).ParquetFile(file).iter_batches(CHUNK_ROWS):
             yield batch.to_pandas(ignore_metadata=True).rename(columns={"__index_level_0__": "time"})
 
 
@@ -118,21 +122,18 @@ def _actigraphy(entry: Entry) -> Frames:
     actfast = _library("actfast", "actigraphy", entry)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(entry.name)
-        if not path.is_file() or path.suffix == ".gz":  # the library takes only a path
+        if not path.is_file() or path.suffix == ".gz":  # the libraries take only a path
             with entry.open() as packed, (path := Path(folder, "unpacked")).open("wb") as file:
                 shutil.copyfileobj(packed, file)
-        content = actfast.read(path, lenient=True)  # damaged blocks become gaps
-    series = next((own for own in content["timeseries"].values() if len(own.get("acceleration", ()))), None)
-    if series is None:
-        raise ValueError("it has no whole block of samples")
-    for start in range(0, len(series["datetime"]), _ROWS):
-        columns = {"time": series["datetime"][start : start + _ROWS].astype("datetime64[ns]")}
+        name, series = actigraphy.load(path, actfast)
+    for start in range(0, len(series["datetime"]), CHUNK_ROWS):
+        columns = {"time": series["datetime"][start : start + CHUNK_ROWS].astype("datetime64[ns]")}
         for sensor, unit in (("acceleration", "g"), ("gyroscope", "dps")):
             if sensor in series:
                 columns |= {
-                    f"{sensor} {a} ({unit})": series[sensor][start : start + _ROWS, n] for n, a in enumerate("xyz")
+                    f"{sensor} {a} ({unit})": series[sensor][start : start + CHUNK_ROWS, n] for n, a in enumerate("xyz")
                 }
-        yield _named(pd.DataFrame(columns), content["format"])
+        yield _named(pd.DataFrame(columns), name)
 
 
 _READERS: dict[str, tuple[str, Callable[[Entry], Frames], str]] = {

@@ -29,6 +29,7 @@ class Format:
     spare: bool = False  # used only if there is nothing better beside it
     doubt: str = ""
     apple: bool = False
+    refusal: str = ""  # why it cannot be used, and what to give instead
 
 
 def _at(column: int, roles: str) -> str:
@@ -43,6 +44,11 @@ _FORMATS = (
     Format("phyphox", r"^header:Time \(s\),.*\((m/s\^2|rad/s)\)"),
     Format("Edge Impulse", r"^header:timestamp,accX,accY,accZ|^title:Edge Impulse"),
     Format("MetaWear", r"^header:epoch? \(ms\),"),
+    Format(
+        "ActiGraph's counts",
+        r"^title:Epoch Period \(hh:mm:ss\) (?!00:00:00)",
+        refusal="which have no raw samples; give the .gt3x file, or export raw data from ActiLife",
+    ),
     Format("ActiGraph", r"^title:.*(Created By ActiGraph|Actigraph GT3X)", acc_unit="g"),
     Format("Axivity", r"^title:Axivity"),
     Format("Axivity", r"^row:[\d-]{10} [\d:]{8}\.\d{3}(,-?\d+\.\d{6}){6}$", {"": f"time,{_MOTION}"}, gyro_unit="dps"),

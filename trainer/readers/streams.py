@@ -72,6 +72,8 @@ def of(entry: Entry, hints: Hints) -> list[Stream]:
     with explained(entry):
         layout = sniff(entry, hints)
         known = formats.recognise(entry, layout)
+        if known.refusal:
+            raise NotARecordingError(f"{entry.name} is {known.name}, {known.refusal}")
         if known.preamble and len(layout.rows) > known.preamble:
             known = replace(known, rate=layout.head([0])[known.preamble - 1, 0])
             layout = replace(layout, first_line=layout.first_line + known.preamble, rows=layout.rows[known.preamble :])
