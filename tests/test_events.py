@@ -25,7 +25,7 @@ import viperhar
 from host_tools.deploy import board, bundle
 from host_tools.targets import detect, unix
 from host_tools.wire import journal
-from trainer.events import learn, score, streams
+from trainer.events import learn, pasts, score, streams
 from trainer.learn.options import Options
 from trainer.recognise import modelfile
 from trainer.recognise.binary import ModelError
@@ -35,7 +35,7 @@ STREAM = gesturing(9, 4)
 
 
 def scored(detector, *recordings):
-    return score.score(detector, recordings, list(map(detector.trace, recordings)))
+    return score.score(detector, recordings)
 
 
 def fall():
@@ -83,6 +83,40 @@ def test_one_gesture_among_others_in_one_persons_recording(tmp_path):
     )
     assert [found.name for found in viperhar.detect(detector, STREAM)] == ["shake"] * 4
     assert viperhar.detect(detector, Recording("short", STREAM.samples[:10])) == []
+
+
+def test_a_limit_on_false_detections_is_kept_or_reported():
+    """Every third shake is left unlabelled, so finding the others costs false detections."""
+    stream = gesturing(1, 21)
+    shakes = [stretch for stretch in stream.stretches if stretch.activity == "shake"]
+    muddled = [replace(stream, stretches=tuple(shake for n, shake in enumerate(shakes) if n % 3))]
+    free, limited = (learn.train(muddled, Options(folds=2, max_false_per_hour=most)) for most in (np.inf, 0))
+    assert free.held_out.false.total() > limited.held_out.false.total()
+    assert limited.detector.margin > free.detector.margin
+    assert bool(limited.warnings) == bool(limited.held_out.false)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_trial_borrows_a_past_in_its_own_posture(seed):
+    trial = replace(fall(), samples=fall().samples[:, :3], stretches=(Stretch(250, 400, "fall"),))
+    stepping = np.outer(1 + 0.5 * np.sin(np.arange(600) * np.pi / 12.5), [0, 0, -1])
+    donor = Recording("walk", to_counts(stepping))
+    rng = np.random.default_rng(seed)
+    (longer,) = pasts.with_pasts([trial], [trial, donor], rng)
+    ((start, stop, _),) = longer.stretches
+    assert np.array_equal(longer.samples[stop - 100 :], trial.samples[300:])
+    assert start >= 450
+    assert np.allclose(longer.samples[:400].mean(axis=0), [4096, 0, 0], atol=60)
+    assert longer.samples[:400, 0].std() > 1000
+    assert pasts.with_pasts([trial], [replace(donor, position="ankle")], rng) == [trial]
+
+
+def test_falls_are_learnt_from_clips_any_way_up():
+    clip = Recording("fall", fall().samples[200:450], (Stretch(0, 250, "fall"),))
+    detector = viperhar.train_events([clip] * 8, any_orientation=True)
+    turned = Recording("turned", fall().samples[:, [2, 0, 1]])
+    assert [found.sample for found in viperhar.detect(detector, turned)] == [pytest.approx(320, abs=25)]
+    assert viperhar.detect(detector, person(9)) == []
 
 
 def test_what_cannot_be_learnt_is_refused():
@@ -203,12 +237,12 @@ def test_recording_repetitions(cli, model_path, tmp_path):
 @needs_hapt
 def test_transitions_on_the_test_people(cli):
     result = cli.json("evaluate", "transitions", "hapt")
-    assert (result["events"], result["accuracy"] >= 0.86, result["false_per_hour"] < 10) == (108, True, True)
-    assert cli.json("evaluate", "falls", "hapt", "--subjects", "")["false_detections"] <= 1
+    assert (result["events"], result["accuracy"] >= 0.88, result["false_per_hour"] < 10) == (108, True, True)
+    assert cli.json("evaluate", "falls", "hapt", "--subjects", "")["false_detections"] == 0
 
 
 @needs_data("sisfall")
 def test_falls_on_a_set_that_it_never_saw(cli):
     result = cli.json("evaluate", "falls", "sisfall")
-    assert (result["missed"] / result["events"] < 0.09, result["quiet"] > 0.99) == (True, True)
+    assert (result["missed"] / result["events"] < 0.11, result["quiet"] > 0.997) == (True, True)
     assert json.dumps(result["classes"]) == '["fall"]'

@@ -57,7 +57,7 @@ def train(rest: Sequence[Recording], test: Sequence[Recording], options: Options
     modelfile.save(detector, args.output)
     terminal.warn(warnings)
     size, test = modelfile.size(detector), streams.streamed(test)
-    tested = score(detector, test, list(map(detector.trace, test))) if test else None
+    tested = score(detector, test) if test else None
     if args.json:
         result = {"model": str(args.output), "bytes": size, "classes": detector.classes, "events": held_out.events}
         for prefix, scored in (("cv", held_out), ("test", tested)):

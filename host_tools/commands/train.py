@@ -12,7 +12,7 @@ from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
 from ...trainer.learn.dataset import Dataset
 from ...trainer.learn.methods import METHODS, train
-from ...trainer.learn.options import LIMITS, Options, Progress
+from ...trainer.learn.options import LIMITS, Options, Progress, flag
 from ...trainer.readers.sources import OWN_SHARE
 from ...trainer.recognise import modelfile
 from ...trainer.recording import tidy_name
@@ -49,6 +49,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="beside a data set, weight your own recordings to be this share of the whole (%(default)s)",
     )
 
+    add = parser.add_argument_group("--events").add_argument
+    add("--max-false-per-hour", type=float, metavar="F", help="miss more events, if need be, to keep to this")
+
     add = parser.add_argument_group("--method compact").add_argument
     add("--max-cycles", type=int, metavar="N", help="the most RP2040 cycles for a window")
     add("--any-orientation", action="store_true", help="learn a model that does not care how the sensor is turned")
@@ -58,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("--method paper").add_argument
     for name, meaning in _BITS.items():
         text = "bits of {}: {} to {} ({})".format(meaning, *LIMITS[name], getattr(Options, name))
-        add(f"--{name.replace('_', '-')}", type=int, metavar="N", help=text)
+        add(flag(name), type=int, metavar="N", help=text)
     add("--baseline", action="store_true", help="also score the float SVM on the test people")
 
     add = parser.add_argument_group("--method hierarchy").add_argument
@@ -103,6 +106,8 @@ def run(args: Namespace) -> None:
     if args.events:
         detectors.train(rest, test, options, args)
         return
+    if args.max_false_per_hour is not None:
+        raise ViperharError("--max-false-per-hour belongs to --events; leave it out, or add that")
     training = train(rest, options)
     model = training.model
     modelfile.save(model, args.output)

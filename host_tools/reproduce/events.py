@@ -1,13 +1,9 @@
 """The built-in detectors, on people and data sets that chose nothing."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ...trainer.events.score import MISNAMED, MISSED, REPEATED, EventScore, score
+from ...trainer.events.score import MISNAMED, MISSED, REPEATED, score
 from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
-from ...trainer.recording import Recording
 from ..cost import bench
 from ..output.terminal import percent
 from .document import Document
@@ -28,7 +24,7 @@ def write(study: Study, document: Document) -> None:
         "WISDM's test people": study.turned("wisdm"),
         "HAPT, all 30 people": turned(study.rest + study.test),
     }
-    scores = {name: _score(falls, recordings) for name, recordings in tests.items() if recordings}
+    scores = {name: score(falls, recordings) for name, recordings in tests.items() if recordings}
     rows = (
         [name, s.events, _share(s.caught), _share(s.quiet), s.false.total(), f"{s.hours:.1f}"]
         for name, s in scores.items()
@@ -37,7 +33,7 @@ def write(study: Study, document: Document) -> None:
 
     document.heading("Transitions")
     document.text("HAPT's test people, streamed whole.")
-    s = _score(transitions, study.test)
+    s = score(transitions, study.test)
     row = [s.events, _share(s.accuracy), *map(s.count, (MISNAMED, REPEATED, MISSED)), f"{s.false_per_hour:.1f}"]
     header = ["Events", "Found once and named", "Misnamed", "Repeated", "Missed", "False an hour"]
     document.table(
@@ -53,10 +49,6 @@ def write(study: Study, document: Document) -> None:
         costs = {"falls": falls, "transitions": transitions}
         rows = ([f"`{name}`", modelfile.size(d), *bench.of_detector(d, "rp2040")[1:3]] for name, d in costs.items())
         document.table(["Detector", "Bytes", "Cycles, quiet window", "With an event"], rows)
-
-
-def _score(detector: Detector, recordings: Sequence[Recording]) -> EventScore:
-    return score(detector, recordings, list(map(detector.trace, recordings)))
 
 
 def _share(value: float | None) -> str | None:

@@ -44,7 +44,10 @@ RECIPES = {
     ),
     "waist": Recipe(("hapt",), {"refuse_faster": _GAITS}),
     "waist-acc": Recipe(("hapt",), {"refuse_faster": _GAITS, "sensors": "acc"}),
-    "falls": EventRecipe(("umafall", "selfback", "wisdm", "dsa", "oxford"), {"any_orientation": True, "folds": 3}),
+    "falls": EventRecipe(
+        ("umafall", "selfback", "wisdm", "dsa", "oxford"),
+        {"any_orientation": True, "max_false_per_hour": 0.1, "folds": 3},
+    ),
     "transitions": EventRecipe(("hapt",), {}),
 }
 

@@ -10,20 +10,23 @@ import numpy as np
 from ..errors import ViperharError
 from ..learn.compact import calibrated_unit
 from ..learn.dataset import check_name
-from ..learn.options import Options
+from ..learn.options import Options, flag
 from ..recognise import modelfile
 from ..recognise.classifiers.kernel import LANES
 from ..recognise.detector import Detector
 from ..recognise.features.moments import Moments, running_sums
 from ..recording import RATE_HZ, Ints, Recording
 from . import score, shape, streams, svm
+from .pasts import with_pasts
 from .streams import events
 
+_OPTIONS = ("sensors", "any_orientation", "max_false_per_hour", "max_bytes", "folds", "seed")
 _FEATURES, _VECTORS = 48, (64, 72)
 _FEWEST = 5  # examples of a class
 _EXAMPLES, _MOST_COPIES = 8000, 60  # of the events, once varied
 _BACKGROUND_SAMPLES = 4_000_000  # to which each source's recordings with no event are varied
 _NAMES_FOR_NOTHING = ("idle", "noise", "background", "none", "nothing")
+_MISS = 2  # false detections, some of which are true events that nobody labelled
 _MARGINS = range(1, 161, 4)
 
 
@@ -39,10 +42,8 @@ class _Examples(NamedTuple):
 
 
 def train(recordings: Sequence[Recording], options: Options) -> EventTraining:
-    if replace(options, sensors=None, max_bytes=None, any_orientation=False, seed=0, folds=2) != Options(
-        folds=2, progress=options.progress
-    ):
-        raise ViperharError("--events takes only --sensors, --any-orientation, --max-bytes, --folds and --seed")
+    if options != Options(**{name: getattr(options, name) for name in (*_OPTIONS, "progress")}):
+        raise ViperharError(f"--events takes only {', '.join(map(flag, _OPTIONS))}")
     rng, warnings = np.random.default_rng(options.seed), []
     recordings, classes = _prepared(recordings, options, warnings)
     moments = shape.moments_for(streams.streamed(recordings), recordings[0].samples.shape[1], options.any_orientation)
@@ -70,9 +71,11 @@ def train(recordings: Sequence[Recording], options: Options) -> EventTraining:
         return Detector(classes, chosen, fit.quantiser, classifier, 1, shape.reach(moments))
 
     held = [streams.streamed(fold) for fold in folds]
-    margin, held_out = _best_margin([detector(fit, False) for fit in fits], held)
+    margin, held_out = _best_margin([detector(fit, False) for fit in fits], held, options)
     if leaning := margin == _MARGINS[0]:  # even the least is too strict
-        margin, held_out = _best_margin([detector(fit, True) for fit in fits], held)
+        margin, held_out = _best_margin([detector(fit, True) for fit in fits], held, options)
+    if held_out.false_per_hour > options.max_false_per_hour:
+        warnings.append("no margin keeps to --max-false-per-hour; add more of the movement that deceives it")
     return EventTraining(replace(detector(final, leaning), margin=margin), held_out, warnings)
 
 
@@ -133,13 +136,14 @@ def _examples(
     sizes: Counter[str] = Counter()
     for recording in everything:
         sizes[recording.source] += 0 if recording.events else len(recording.samples)
-    found = []
+    made_up, found = streams.made_up(everything, rng), []
     for copy in range(copies):
         wanted = [r for r in fold if r.events or max(copy - 2, 0) * sizes[r.source] < _BACKGROUND_SAMPLES]
         if copy:
+            wanted = with_pasts(wanted, [*fold, made_up], rng) if options.any_orientation else wanted
             wanted = [streams.varied(r, options.any_orientation, rng) for r in wanted if len(r.samples) > 8]
         found += [_moments_of(stream, moments, classes) for stream in streams.streamed(wanted, rng)]
-    found.append(_moments_of(streams.made_up(everything, rng), moments, classes))
+    found.append(_moments_of(made_up, moments, classes))
     return _Examples(*map(np.concatenate, zip(*found, strict=True)))
 
 
@@ -178,8 +182,13 @@ def _unit(final: svm.Fit, fits: list[svm.Fit], examples: list[_Examples]) -> int
     return calibrated_unit(np.vstack(scores), np.concatenate(labels), final.margin)
 
 
-def _best_margin(detectors: list[Detector], folds: list[list[Recording]]) -> tuple[int, score.EventScore]:
-    """With the fewest mistakes on the held-out streams, counting its neighbours' too so that luck matters less."""
+def _best_margin(
+    detectors: list[Detector], folds: list[list[Recording]], options: Options
+) -> tuple[int, score.EventScore]:
+    """With the fewest mistakes on the held-out streams, counting its neighbours' too so that luck matters less.
+
+    It is then raised until the false detections are as rare as was asked, or as rare as they get.
+    """
     held = [(detector, stream) for detector, fold in zip(detectors, folds, strict=True) for stream in fold]
     seen = [replace(detector, rest=0).trace(stream) for detector, stream in held]
     scores = []
@@ -193,6 +202,7 @@ def _best_margin(detectors: list[Detector], folds: list[list[Recording]]) -> tup
                 else trace
             )
         scores.append(score.score(detectors[0], [stream for _, stream in held], traces))
-    mistakes = [each.events - each.count(score.FOUND) + each.false.total() for each in scores]
+    mistakes = [_MISS * (each.events - each.count(score.FOUND)) + each.false.total() for each in scores]
     best = int(np.convolve(np.pad(mistakes, 2, "edge"), [1, 2, 3, 2, 1], "valid").argmin())
+    best += int(np.argmin([max(each.false_per_hour, options.max_false_per_hour) for each in scores[best:]]))
     return _MARGINS[best], scores[best]

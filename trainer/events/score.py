@@ -49,9 +49,10 @@ class EventScore:
         return float(np.mean(self.quiet_recordings)) if self.quiet_recordings else None
 
 
-def score(detector: Detector, recordings: Sequence[Recording], traces: Sequence[Sightings]) -> EventScore:
+def score(detector: Detector, recordings: Sequence[Recording], traces: Sequence[Sightings] = ()) -> EventScore:
+    """Without `traces`, as the host computes them."""
     result = EventScore()
-    for recording, trace in zip(recordings, traces, strict=True):
+    for recording, trace in zip(recordings, traces or map(detector.trace, recordings), strict=True):
         truth = [event for event in events(recording) if event.activity in detector.classes]
         detections, decided = detector.detections(trace), detector.decided_at(trace)
         owners = owner(truth, np.array([detection.sample for detection in detections]))

@@ -49,7 +49,7 @@ def _joined(clips: list[Recording], rng: np.random.Generator | None) -> Recordin
         pieces += [clip.samples[:, :channels], np.pad(between, [(0, 0), (0, channels - 3)])]
         length += len(clip.samples) + pause
     name = clips[0].name if len(clips) == 1 else f"{len(clips)} clips"
-    return replace(clips[0], name=name, samples=_counts(np.vstack(pieces)), stretches=tuple(stretches))
+    return replace(clips[0], name=name, samples=counts(np.vstack(pieces)), stretches=tuple(stretches))
 
 
 def _at_rest(samples: Samples) -> Floats:
@@ -71,7 +71,7 @@ def cut(recording: Recording, count: int) -> list[Recording]:
 def varied(recording: Recording, any_orientation: bool, rng: np.random.Generator) -> Recording:
     """As another person might do it: faster or slower, harder or softer, and with the sensor turned.
 
-    For `any_orientation`, also as another sensor might feel it, and perhaps in mid-stride.
+    For `any_orientation`, also as another sensor might feel it.
     """
     pace, effort = np.exp(rng.uniform(-0.2, 0.2)), np.exp(rng.uniform(-0.55 if any_orientation else -0.35, 0.25))
     times = np.arange(rng.uniform(0, 4), len(recording.samples) - 1, pace)
@@ -84,22 +84,10 @@ def varied(recording: Recording, any_orientation: bool, rng: np.random.Generator
     force += rng.normal(0, 0.02 * COUNTS_PER_G, 3)
     samples[:, 3:] *= pace * rng.uniform(0.9, 1.1)
     if any_orientation:
-        for event in moved:
-            _lead_in(force, event, rng)
         force[:] = _through_a_sensor(force, rng)
     turn = Rotation.random(None, rng) if any_orientation else Rotation.from_rotvec(_TILT * rng.standard_t(3, 3))
     samples = (samples.reshape(-1, 3) @ turn.as_matrix().astype(np.float32)).reshape(len(times), -1)
-    return replace(recording, samples=_counts(samples), stretches=moved, events=moved)
-
-
-def _lead_in(force: np.ndarray, event: Stretch, rng: np.random.Generator) -> None:
-    """Half the time, adds anything from a stroll to a run, until just before the event's middle."""
-    stop = max((event.start + event.stop) // 2 - rng.integers(15, 45), 0)
-    if rng.random() < 0.5 and len(before := force[max(stop - 6 * RATE_HZ, 0) : stop]):
-        vigour = rng.random() ** 2
-        phase = 2 * np.pi * (1.6 + 1.3 * vigour) * np.arange(len(before))[:, None] / RATE_HZ + rng.uniform(0, 7)
-        before *= np.maximum(1 + (0.15 + vigour) * np.sin(phase), 0)
-        before += (0.1 + 0.2 * vigour) * COUNTS_PER_G * rng.normal(0, 0.7, 3) * np.sin(phase + 1)
+    return replace(recording, samples=counts(samples), stretches=moved, events=moved)
 
 
 def _through_a_sensor(force: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -120,9 +108,9 @@ def made_up(examples: Sequence[Recording], rng: np.random.Generator) -> Recordin
         waves = (rng.random(phases.shape) * np.sin(2 * np.pi * hertz * t + phases)).sum(axis=2)
         strength = np.repeat(spans[n].std(axis=0).reshape(-1, 3).mean(axis=1), 3) * rng.uniform(0.2, 1.3)
         posture = np.pad(_at_rest(spans[n][:8]), (0, channels - 3))
-        pieces.append(Recording("made up", _counts(posture + waves * strength)))
+        pieces.append(Recording("made up", counts(posture + waves * strength)))
     return _joined(pieces, rng)
 
 
-def _counts(values: np.ndarray) -> Samples:
+def counts(values: np.ndarray) -> Samples:
     return np.clip(np.rint(values), -32768, 32767).astype(np.int16)

@@ -14,8 +14,8 @@ from ..recognise.quantise import Quantiser
 from ..recording import Ints
 
 _DRAWS = 60 * BATCH
-_WIDTH = 3.2  # halvings of the kernel between moments a standard deviation apart in every feature
-_HARD_SHARE = 0.03  # of the background
+_WIDTH = 2.0  # halvings of the kernel between moments a standard deviation apart in every feature
+_HARD_SHARE = 0.03  # of the background, for each class of event
 
 
 class Fit(NamedTuple):
@@ -30,13 +30,14 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
     """The label `classes` is the background. `size` is the number of features to keep, and of support vectors."""
     groups = [np.flatnonzero(labels == label) for label in range(classes + 1)]
     background, kept, vectors = groups[-1], *size
+    hardest = int(min(_HARD_SHARE * classes, 0.3) * len(background)) + 50
     hard, columns = background, np.arange(features.shape[1])
 
     def draw(count: int) -> Ints:
-        """Evenly by class. Half of the background's share is its most deceptive part."""
+        """Evenly by class, but a lone event gets a third. Half of the background's share is its most deceptive part."""
         each = count // (classes + 1) + 2
         shares = [(group, each) for group in groups[:-1] if len(group)]
-        shares += [(group, each // 2) for group in (background, hard) if len(group)]
+        shares += [(group, each // min(classes, 2)) for group in (background, hard) if len(group)]
         return rng.permutation(np.concatenate([rng.choice(group, n) for group, n in shares]))[:count]
 
     usual = features[draw(_DRAWS)]
@@ -55,7 +56,7 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
             columns = columns[best]
             descent.keep(best)
         if number % 10 == 9:
-            hard = background[_deceptive(points[background].take(columns, 1), descent)]
+            hard = background[_by_deceit(points[background].take(columns, 1), descent)[:hardest]]
 
     _, places, weights = descent.parameters
     bounds = np.percentile(features[draw(4 * _DRAWS)][:, columns], [0.2, 99.8], axis=0).astype(np.int64)
@@ -76,11 +77,11 @@ def fit(features: Ints, labels: Ints, classes: int, size: tuple[int, int], rng: 
     )
 
 
-def _deceptive(points: np.ndarray, descent: Descent) -> Ints:
-    """Those that look least like background, judged in integers so that every computer picks the same."""
+def _by_deceit(points: np.ndarray, descent: Descent) -> Ints:
+    """First those that look least like background, judged in integers so that every computer agrees."""
     _, vectors, weights = descent.parameters
     kernel = Kernel.of(vectors.astype(np.int64), GAMMA_ONE // 512, KERNEL_BITS, TABLE_STEPS)
     apart = distances(*(np.rint(np.clip(each, -8, 8) * descent.scales * 512) for each in (points, vectors)))
     values = kernel.profile()[np.minimum(apart, len(kernel.profile()) - 1)]
     scores = values @ np.rint(1000 * weights.T).astype(np.int64)
-    return np.argsort(scores[:, -1] - scores[:, :-1].max(axis=1), kind="stable")[: int(_HARD_SHARE * len(points)) + 50]
+    return np.argsort(scores[:, -1] - scores[:, :-1].max(axis=1), kind="stable")

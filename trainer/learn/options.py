@@ -25,6 +25,10 @@ _OWN_OPTIONS = {
 }
 
 
+def flag(option: str) -> str:
+    return "--no-refit" if option == "refit" else "--" + option.replace("_", "-")
+
+
 @dataclass(frozen=True)
 class Options:
     method: str = "compact"
@@ -34,6 +38,7 @@ class Options:
     any_orientation: bool = False
     steps: tuple[str, ...] = ()  # the activities in which to count them
     refuse_faster: tuple[str, ...] = ()  # activities whose much faster and harder forms are to be `unknown`
+    max_false_per_hour: float = math.inf  # of a detector
     seed: int = 0
     folds: int = 5
     weight_bits: int = 8  # k in Anguita et al. 2013
@@ -50,7 +55,7 @@ class Options:
     def __post_init__(self) -> None:
         for name, (least, most) in LIMITS.items():
             if not least <= getattr(self, name) <= most:
-                raise ViperharError(f"--{name.replace('_', '-')} must be from {least} to {most}")
+                raise ViperharError(f"{flag(name)} must be from {least} to {most}")
         if self.sensors not in (None, "acc", "acc+gyro"):
             raise ViperharError("--sensors must be acc or acc+gyro")
         if self.max_cycles is not None and self.max_cycles < 1:
@@ -59,14 +64,13 @@ class Options:
         for method, names in _OWN_OPTIONS.items():
             for name in names:
                 if method != self.method and getattr(self, name) != defaults[name]:
-                    flag = "no-refit" if name == "refit" else name.replace("_", "-")
-                    raise ViperharError(f"--{flag} belongs to --method {method}; leave it out, or choose that")
+                    raise ViperharError(f"{flag(name)} belongs to --method {method}; leave it out, or choose that")
         if not all(0 < value < math.inf for value in (*self.frequencies.values(), *self.deadlines.values())):
             raise ViperharError("--frequencies and --deadlines must be above 0")
         if not (0 <= (self.epsilon or 0) < math.inf and 0 <= (self.min_accuracy or 0) <= 1):
             raise ViperharError("--epsilon must not be negative, and --min-accuracy is a fraction such as 0.96")
-        if self.seed < 0:
-            raise ViperharError("--seed must not be negative")
+        if not (self.seed >= 0 and self.max_false_per_hour >= 0):
+            raise ViperharError("--seed and --max-false-per-hour must not be negative")
 
     def map(self, description: str, work: Callable[..., _Result], jobs: list[tuple[Any, ...]]) -> list[_Result]:
         """Runs `work(*job)` for each job on up to four cores, showing progress.
