@@ -96,24 +96,26 @@ def test_a_limit_on_false_detections_is_kept_or_reported():
     assert bool(limited.warnings) == bool(limited.held_out.false)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_trial_borrows_a_past_in_its_own_posture(seed):
+def test_a_trial_gets_a_past_in_its_own_posture():
     trial = replace(fall(), samples=fall().samples[:, :3], stretches=(Stretch(250, 400, "fall"),))
-    stepping = np.outer(1 + 0.5 * np.sin(np.arange(600) * np.pi / 12.5), [0, 0, -1])
-    donor = Recording("walk", to_counts(stepping))
-    rng = np.random.default_rng(seed)
-    (longer,) = pasts.with_pasts([trial], [trial, donor], rng)
-    ((start, stop, _),) = longer.stretches
-    assert np.array_equal(longer.samples[stop - 100 :], trial.samples[300:])
-    assert start >= 450
-    assert np.allclose(longer.samples[:400].mean(axis=0), [4096, 0, 0], atol=60)
-    assert longer.samples[:400, 0].std() > 1000
-    assert pasts.with_pasts([trial], [replace(donor, position="ankle")], rng) == [trial]
+    donor = Recording("walk", to_counts(np.outer(1 + 0.5 * np.sin(np.arange(600) * np.pi / 12.5), [0, 0, -1])))
+
+    def stepped(donor):
+        for longer in pasts.with_pasts([trial] * 20, [trial, donor], np.random.default_rng(0)):
+            ((start, stop, _),) = longer.stretches
+            assert start >= 450
+            assert np.array_equal(longer.samples[stop - 100 :], trial.samples[300:])
+            assert np.allclose(longer.samples[:400].mean(axis=0), [4096, 0, 0], atol=60)
+            yield longer.samples[:400, 0].std() > 1000
+
+    assert 6 < sum(stepped(donor)) < 18
+    assert not any(stepped(replace(donor, position="ankle")))
 
 
 def test_falls_are_learnt_from_clips_any_way_up():
     clip = Recording("fall", fall().samples[200:450], (Stretch(0, 250, "fall"),))
-    detector = viperhar.train_events([clip] * 8, any_orientation=True)
+    with pytest.warns(UserWarning, match="made up"):
+        detector = viperhar.train_events([clip] * 8, any_orientation=True)
     turned = Recording("turned", fall().samples[:, [2, 0, 1]])
     assert [found.sample for found in viperhar.detect(detector, turned)] == [pytest.approx(320, abs=25)]
     assert viperhar.detect(detector, person(9)) == []

@@ -115,7 +115,9 @@ def _extract(sums: Ints, nows: Ints, picks: Ints) -> Ints:
         for column, (kind, signal, length, back, other) in enumerate(picks):
             end, earlier = now - back, now - other
             if kind == TURN:
-                value = _norm(rise(0, length, end, earlier), rise(1, length, end, earlier), rise(2, length, end, earlier))
+                value = _norm(
+                    rise(0, length, end, earlier), rise(1, length, end, earlier), rise(2, length, end, earlier)
+                )
             elif kind == RISE:
                 value = rise(signal, length, end, earlier) + _RISE_ZERO
             elif kind == MEAN:
