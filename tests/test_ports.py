@@ -2,6 +2,8 @@
 
 import errno
 import subprocess
+import sys
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -18,12 +20,12 @@ def commands(monkeypatch):
     """What mpremote or ampy is asked to do. They fail with each of `complaints`, and then succeed."""
     seen = SimpleNamespace(words=[], complaints=[])
 
-    def run(words, **_):
-        seen.words.append(words[3:])
+    def run(words, *_):
+        seen.words.append(words[4:])
         complaint = seen.complaints.pop(0) if seen.complaints else b""
-        return subprocess.CompletedProcess(words, bool(complaint), complaint)
+        return bool(complaint), complaint.decode()
 
-    monkeypatch.setattr(transport.subprocess, "run", run)
+    monkeypatch.setattr(transport, "until_silent", run)
     monkeypatch.setattr(protocol, "greet", lambda _: False)
     return seen
 
@@ -35,6 +37,21 @@ def test_windows_names_reach_the_tools_as_they_are(commands, monkeypatch, typed,
     monkeypatch.setattr(ports.os.path, "exists", lambda _: True)  # as COM1 to COM9 do there, in every folder
     transport.Transport(typed, via).restart()
     assert commands.words[0][1] == name
+
+
+def test_a_slow_job_is_given_up_only_when_it_falls_silent(monkeypatch, tmp_path):
+    """The clock moves a minute for each dot, and then without end."""
+    output, clock = tmp_path / "output", SimpleNamespace(silent=0)
+
+    def monotonic():
+        clock.silent += 30 * (b"hung" in output.read_bytes() if output.exists() else 0)
+        return clock.silent + (60 * output.read_bytes().count(b".") if output.exists() else 0)
+
+    monkeypatch.setattr(transport, "time", SimpleNamespace(monotonic=monotonic, sleep=time.sleep))
+    job = "import time\nfor _ in range(5): print(end='.', flush=True); time.sleep(0.05)\n"
+    assert transport.until_silent([sys.executable, "-c", job], tmp_path, 90) == (0, ".....")
+    with pytest.raises(subprocess.TimeoutExpired):
+        transport.until_silent([sys.executable, "-uc", job + "print('hung'); time.sleep(500)"], tmp_path, 90)
 
 
 def test_windows_never_raises_rts_alone(monkeypatch):

@@ -11,6 +11,7 @@ from .. import targets
 from ..output import terminal
 from ..simulation import boards
 from ..simulation.port import Port
+from ..targets import unix
 from .arguments import names, positive
 from .reading import DATA_HELP, add_reading, read_data
 
@@ -37,6 +38,8 @@ def run(args: Namespace) -> None:
         terminal.emit({"port": port.name, "on": on}) if args.json else terminal.say(port.name)
         if on == "unix":
             terminal.note("The unix port of MicroPython stands in for the Pico" + (f": {no_image}" if no_image else ""))
+        elif not unix.why_unavailable():
+            terminal.note("Every instruction is emulated, so a first deploy takes minutes; --on unix takes seconds.")
         terminal.note("A blank Pico with an MPU-6050 is on that port until you press Ctrl-C. In another terminal:")
         terminal.note(f"  viperhar deploy --board pico --port {port.name}")
         terminal.note(f"  viperhar monitor --port {port.name}")

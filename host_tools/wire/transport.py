@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,7 +20,7 @@ from . import ports, protocol
 
 TOOLS = ("mpremote", "ampy")
 _REPLY = "viperhar:"
-_PATIENCE_SECONDS = 90
+_PATIENCE_SECONDS = 90  # of silence; a long job on the board prints as it goes
 _SLOWEST_BYTES_PER_SECOND = 100
 # Opening the port resets some ESP32s, which then miss the one Ctrl-C that a tool sends. So it waits longer each try.
 _DELAYS_SECONDS = (0, 3, 8)
@@ -103,16 +104,27 @@ class Transport:
             tool = ["ampy.cli", "--port", port, "--delay", delay]
         with tempfile.TemporaryDirectory() as folder:
             write_files(Path(folder), files)
-            result = subprocess.run(
-                [sys.executable, "-m", *tool, *words],
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                timeout=seconds,
-                check=False,
-            )
-        return result.returncode, result.stdout.decode(errors="replace")
+            return until_silent([sys.executable, "-u", "-m", *tool, *words], Path(folder), seconds)
 
     def _garbled(self) -> ViperharError:
         return ViperharError(f"the answer from {self.port} was garbled; check the cable and try again")
+
+
+def until_silent(command: Sequence[str], folder: Path, seconds: float) -> tuple[int, str]:
+    """Its status and output. It may take any time, but is stopped once it has written nothing for `seconds`."""
+    output, size, heard = folder / "output", 0, time.monotonic()
+    with (
+        output.open("wb") as file,
+        subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=file, stderr=file) as process,
+    ):
+        try:
+            while process.poll() is None:
+                now = time.monotonic()
+                if size != (size := output.stat().st_size):
+                    heard = time.monotonic()
+                elif now > heard + seconds:
+                    raise subprocess.TimeoutExpired(command, seconds)
+                time.sleep(0.01)
+        finally:
+            process.kill()
+    return process.returncode, output.read_bytes().decode(errors="replace")
