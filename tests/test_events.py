@@ -246,5 +246,5 @@ def test_transitions_on_the_test_people(cli):
 @needs_data("sisfall")
 def test_falls_on_a_set_that_it_never_saw(cli):
     result = cli.json("evaluate", "falls", "sisfall")
-    assert (result["missed"] / result["events"] < 0.11, result["quiet"] > 0.997) == (True, True)
+    assert (result["missed"] / result["events"] < 0.08, result["quiet"] > 0.997) == (True, True)
     assert json.dumps(result["classes"]) == '["fall"]'
