@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := build/stubs
 
-.PHONY: demo deploy test lint lock models
+.PHONY: demo deploy test test-all lint lock models
 
 demo: $(READY)
 	$(BIN)/viperhar demo
@@ -14,7 +14,11 @@ deploy: $(READY)
 	$(BIN)/viperhar deploy $(MODEL) --board $(BOARD) $(if $(PORT),--port $(PORT)) $(if $(VIA),--via $(VIA))
 
 test: lint $(READY)-test
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not long"
+
+# Also the long runs on the emulated RP2040, whose speed differs severalfold between computers.
+test-all: lint $(READY)-test
+	$(BIN)/pytest -n 2 --dist worksteal --timeout 3600
 
 lint: $(READY)-lint $(STUBS)
 	$(BIN)/ruff check .

@@ -29,6 +29,7 @@ def needs_data(*names):
 needs_unix, needs_rp2040 = _needs("unix"), _needs("rp2040")
 needs_hapt = needs_data("hapt")
 TARGETS = [pytest.param("unix", marks=needs_unix), pytest.param("rp2040", marks=needs_rp2040)]
+LONG_TARGETS = [TARGETS[0], pytest.param("rp2040", marks=[needs_rp2040, pytest.mark.long])]
 
 # activity: (gravity, stride in Hz, swing in g)
 MOTIONS = {

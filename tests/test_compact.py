@@ -96,6 +96,7 @@ def test_the_picks_follow_the_data():
     assert any({pick.a, pick.b} == {1, 2} and pick.lag for pick in training.model.features.picks)
 
 
+@pytest.mark.long
 @needs_rp2040
 def test_the_cycle_budget_is_kept(cli, tmp_path):
     """Emulated cycles are a count, not a time, so this does not depend on the computer."""

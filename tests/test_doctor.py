@@ -29,6 +29,7 @@ def failures(capsys):
     return run
 
 
+@pytest.mark.long
 @needs_rp2040
 def test_a_healthy_pico_and_one_with_a_bad_chip(failures):
     pico = PicoBoard(STILL, speed=20)

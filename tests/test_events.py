@@ -10,7 +10,7 @@ import pytest
 from serial_rig import unix_board
 from support import (
     GESTURES,
-    TARGETS,
+    LONG_TARGETS,
     gesturing,
     hard_inputs,
     needs_data,
@@ -134,7 +134,7 @@ def test_what_cannot_be_learnt_is_refused():
         learn.train([STREAM], Options(method="paper"))
 
 
-@pytest.mark.parametrize("on", TARGETS)
+@pytest.mark.parametrize("on", LONG_TARGETS)
 def test_the_firmware_is_identical_to_the_host(detector, on):
     recordings = [gesturing(9, 1), fall(), *hard_inputs()[:: 4 if on == "rp2040" else 1]]
     for each in (detector, *map(viperhar.load, modelfile.DETECTORS)):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import TARGETS, assert_identical, hard_inputs, needs_unix, person
+from support import LONG_TARGETS, TARGETS, assert_identical, hard_inputs, needs_unix, person
 
 from host_tools import targets
 from host_tools.cost import bench
@@ -40,7 +40,7 @@ def test_fixed_point_functions_are_identical(on):
         assert json.loads(line) == getattr(fixed, name)(np.array(values)).tolist(), name
 
 
-@pytest.mark.parametrize("on", TARGETS)
+@pytest.mark.parametrize("on", LONG_TARGETS)
 def test_firmware_is_identical_to_the_host(model, on):
     """The replay runs with the heap locked, so this also proves that a window allocates nothing."""
     recording = person(9, seconds=33)

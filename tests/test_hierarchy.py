@@ -88,6 +88,7 @@ def test_bad_options(cli, train, words, cause):
     assert cause in cli.error(*train, *words)
 
 
+@pytest.mark.long
 @needs_rp2040
 def test_deadlines_use_the_boards_real_costs(cli, train, tmp_path):
     cli.json(*train, "--epsilon", 0, "--frequencies", ",".join(f"{name}={3**n}" for n, name in enumerate(MOTIONS)))

@@ -6,6 +6,7 @@ import shlex
 import zlib
 
 import numpy as np
+import pytest
 from serial_rig import Scripted, emulating, serving, unix_board
 from support import MOTIONS, ROOT, needs_rp2040, needs_unix, person, write_csv
 
@@ -35,6 +36,7 @@ def assert_agrees_with_the_host(cli, port, model, recording, count):
     return lines
 
 
+@pytest.mark.long
 @needs_rp2040
 def test_the_journey_on_the_emulated_pico_with_mpremote_and_ampy(cli, tmp_path):
     played = write_csv(tmp_path / "wearer.csv", wearer(14))

@@ -151,6 +151,7 @@ def test_unusable_labels_are_explained(stretches, cause):
 
 @needs_hapt
 @needs_unix
+@pytest.mark.long
 def test_the_papers_method_on_hapt_matches_its_float_baseline(hapt):
     test, rest = hapt
     options = Options(method="paper")

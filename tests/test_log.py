@@ -60,6 +60,7 @@ wear(Journal(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (None
 
 
 @needs_unix
+@pytest.mark.long
 def test_a_week_fits_whenever_it_is_pulled():
     """Of 16 days with a change of activity every 45 s, day and night. Only one of the two files is ever sure."""
     content = written(f"""

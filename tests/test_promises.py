@@ -95,6 +95,7 @@ def test_json_keys_of_the_commands_that_need_no_board(cli, tmp_path, monkeypatch
     assert_keys_kept("download hapt", cli.json("download", "hapt"))
 
 
+@pytest.mark.long
 @needs_rp2040
 def test_json_keys_of_bench_with_cycles(cli):
     assert_keys_kept("bench on rp2040", cli.json("bench", "waist", "--on", "rp2040", "--no-float"))

@@ -35,6 +35,7 @@ def run(model_path):
     return lambda script: on_rig(PRETEND + script, person(9).samples, {"viperhar/model.vhm": model_path.read_bytes()})
 
 
+@pytest.mark.long
 @needs_rp2040
 def test_a_pulled_cable_neither_freezes_nor_spins_a_pico():
     stand_in, lines = worn.start(modelfile.load("everyday"))
