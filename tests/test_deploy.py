@@ -119,6 +119,7 @@ def test_settings_of_every_format_version_still_start_a_board(cli, model_path, t
 
 
 @needs_unix
+@pytest.mark.long
 def test_a_folder_copied_by_hand_with_plain_mpremote(cli, model_path, tmp_path):
     (tmp_path / "unix.toml").write_text('arch = "x64"\nbus = 0\nsda = 4\nscl = 5')
     text = cli.text("deploy", model_path, "--board", tmp_path / "unix.toml", "--out", tmp_path / "out")
