@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 STUBS := build/stubs
 
-.PHONY: demo deploy test test-all lint lock models
+.PHONY: demo deploy test test-long test-all lint lock models
 
 demo: $(READY)
 	$(BIN)/viperhar demo
@@ -16,9 +16,11 @@ deploy: $(READY)
 test: lint $(READY)-test
 	$(BIN)/pytest -n 2 --dist worksteal -m "not long"
 
-# Also the long runs on the emulated RP2040, whose speed differs severalfold between computers.
-test-all: lint $(READY)-test
-	$(BIN)/pytest -n 2 --dist worksteal --timeout 3600
+# The runs on the emulated RP2040, and the rebuilds of the larger built-in models.
+test-long: $(READY)-test
+	$(BIN)/pytest -n 2 --dist worksteal -m long --timeout 1800
+
+test-all: test test-long
 
 lint: $(READY)-lint $(STUBS)
 	$(BIN)/ruff check .
