@@ -1,19 +1,20 @@
 """Made-up recordings, and the marks that skip a test for want of a download."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from host_tools import targets
+from host_tools.deploy import board, bundle
 from host_tools.simulation import boards
 from host_tools.targets import replay, unix
 from trainer.readers.sets import SETS
 from trainer.recording import COUNTS_PER_DPS, COUNTS_PER_G, Recording, Stretch, to_counts
 
 ROOT = Path(__file__).parent.parent
-SAMPLES = ROOT / "tests" / "samples"
 
 
 def _needs(target):
@@ -72,6 +73,12 @@ def gesturing(number, repetitions):
     return Recording("gestures", to_counts(values[:, :3], values[:, 3:]), tuple(stretches), str(number))
 
 
+def fall():
+    """Standing, a drop, an impact, and lying still."""
+    g = np.repeat([[1, 0, 0], [0.3, 0, 0.1], [2, 1, 4], [0, 0.4, 1.5], [0, 0.2, 0.98]], [300, 20, 6, 10, 300], axis=0)
+    return Recording("fall", to_counts(g + np.random.default_rng(0).normal(0, 0.01, g.shape), 0 * g))
+
+
 def hard_inputs():
     """The signals most likely to overflow, divide by zero or lose a sign."""
     n = np.arange(320)[:, None]
@@ -117,7 +124,16 @@ def rig_files(samples):
     return boards.portable_modules() | own | {"motion.bin": replay.motion_bytes(samples)}
 
 
-def on_rig(script, samples, files=(), heap="32M"):
-    """The JSON lines of a script that has `Rig` from on_board/rig.py, whose chips feel `samples`."""
-    files = rig_files(samples) | dict(files)
-    return [json.loads(line) for line in unix.run("from rig import Rig\n" + script, files, heap=heap) if line]
+def deployed(model, detectors=(), keep_main=False, shared_drive=False, **choices):
+    """The files that `deploy` puts on a Pico, compiled for the unix port."""
+    pico = replace(board.load("pico"), shared_drive=shared_drive)
+    return bundle.bundle(model, pico, bundle.Choices(detectors=tuple(detectors), **choices), "x64", keep_main)
+
+
+def on_rig(script, samples, files, heap="32M"):
+    """The JSON lines that a script prints on a board with only these `files`, whose IMU feels `samples`.
+
+    The script can use `json`, and `Rig` from on_board/rig.py.
+    """
+    lines = unix.run("import json\nfrom rig import Rig\n" + script, rig_files(samples) | files, heap=heap)
+    return [json.loads(line) for line in lines if line]

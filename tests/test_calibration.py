@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from releases import FIRST
 from scipy.spatial.transform import Rotation as Turn
-from support import SAMPLES, TARGETS, hard_inputs, needs_hapt, person, write_csv
+from support import TARGETS, hard_inputs, needs_hapt, person, write_csv
 
 from host_tools import targets
 from trainer import calibrate
@@ -40,10 +41,8 @@ def test_too_little_to_go_on(activities, cause):
 
 def test_axes_by_hand(cli, tmp_path):
     cli.json("calibrate", "--axes", "y,-x,z", "-o", tmp_path / "turn.json")
-    assert json.loads((tmp_path / "turn.json").read_text()) == json.loads((SAMPLES / "v1-rotation.json").read_text())
-    turned = Rotation.load(SAMPLES / "v1-rotation.json").rotate(
-        Recording("r", np.array([[1, 2, 3, 4, 5, 6]], np.int16))
-    )
+    assert json.loads((tmp_path / "turn.json").read_text()) == json.loads((FIRST / "rotation.json").read_text())
+    turned = Rotation.load(FIRST / "rotation.json").rotate(Recording("r", np.array([[1, 2, 3, 4, 5, 6]], np.int16)))
     assert turned.samples.tolist() == [[2, -1, 3, 5, -4, 6]]
     for axes in ("x,y", "x,x,z", "y,x,z"):
         assert "--axes" in cli.error("calibrate", "--axes", axes, "-o", tmp_path / "turn.json")

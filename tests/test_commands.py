@@ -43,7 +43,6 @@ def test_bench_on_unix(cli, model_path):
 
 
 @needs_unix
-@pytest.mark.long
 def test_demo_without_hapt_says_that_it_uses_watch(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("VIPERHAR_DATA", str(tmp_path))
     lines = cli.text("demo", "-o", tmp_path / "demo.vhm").splitlines()

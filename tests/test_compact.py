@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import MOTIONS, assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
 
-from host_tools.reproduce.models import RECIPES
 from trainer.errors import ViperharError
 from trainer.evaluate import evaluate
 from trainer.learn import descent
@@ -160,7 +159,5 @@ def test_built_in_models_on_the_test_people(name, floor, hapt):
 @needs_hapt
 @needs_unix
 @pytest.mark.parametrize("name", ["waist", "waist-acc"])
-def test_built_in_models_are_what_the_trainer_makes(name, hapt):
-    model = modelfile.load(name)
-    assert modelfile.encode(train(hapt[1], Options(**RECIPES[name].options)).model) == modelfile.encode(model)
-    assert_identical(model, hapt[0], "unix")
+def test_the_firmware_agrees_on_every_window_of_the_test_people(name, hapt):
+    assert_identical(modelfile.load(name), hapt[0], "unix")

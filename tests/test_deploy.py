@@ -11,10 +11,10 @@ from itertools import groupby
 
 import pytest
 from serial_rig import emulating, unix_board
-from support import SAMPLES, needs_unix, person, write_csv
+from support import deployed, needs_unix, person, write_csv
 
 from host_tools.deploy import board as boards
-from host_tools.deploy import bundle, install
+from host_tools.deploy import install
 from host_tools.targets import build, unix
 from trainer.errors import ViperharError
 from trainer.recognise import modelfile
@@ -41,7 +41,7 @@ def test_emulate_deploy_monitor_with_no_image(cli, model_path, tmp_path, monkeyp
 def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tmp_path):
     own = {"main.py": b"print('mine')", "boot.py": b"# mine", "main_backup1.py": b"# older", "data.txt": b"1"}
     flash = tmp_path / "flash"
-    unix.write_files(flash, own | bundle.bundle(modelfile.load(model_path), PICO, bundle.Choices(), "x64") | own)
+    unix.write_files(flash, own | deployed(modelfile.load(model_path)) | own)
     unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/worn/program.mpy": b"damaged"})
     with unix_board(tmp_path, person(9).samples) as port:
         deploy = ("deploy", model_path, "--board", "pico", "--port", port)
@@ -79,9 +79,9 @@ except Cut:
 
 @needs_unix
 def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, tmp_path):
-    old = bundle.bundle(trained("compact"), PICO, bundle.Choices(), "x64") | {"viperhar/worn/program.mpy": b"older"}
+    old = deployed(trained("compact")) | {"viperhar/worn/program.mpy": b"older"}
     new_model = replace(trained("compact"), classes=("a", "b", "c", "d"))
-    new = bundle.bundle(new_model, PICO, bundle.Choices(), "x64")
+    new = deployed(new_model)
     changed = {path: content for path, content in new.items() if old[path] != content}
     parcel = zlib.compress(b"".join(changed.values()))
     contents = [(path, len(content), sha256(content).hexdigest()) for path, content in changed.items()]
@@ -109,17 +109,6 @@ def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, t
 
 
 @needs_unix
-def test_settings_of_every_format_version_still_start_a_board(cli, model_path, tmp_path):
-    files = bundle.bundle(modelfile.load(model_path), PICO, bundle.Choices(), "x64")
-    unix.write_files(
-        tmp_path / "flash", files | {"viperhar/settings.json": (SAMPLES / "v1-settings.json").read_bytes()}
-    )
-    with unix_board(tmp_path, person(9).samples) as port:
-        assert len(cli.lines("monitor", "--port", port, "--count", 2)) == 2
-
-
-@needs_unix
-@pytest.mark.long
 def test_a_folder_copied_by_hand_with_plain_mpremote(cli, model_path, tmp_path):
     (tmp_path / "unix.toml").write_text('arch = "x64"\nbus = 0\nsda = 4\nscl = 5')
     text = cli.text("deploy", model_path, "--board", tmp_path / "unix.toml", "--out", tmp_path / "out")

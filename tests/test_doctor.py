@@ -3,10 +3,9 @@ import json
 import numpy as np
 import pytest
 from serial_rig import serving, unix_board
-from support import MOTIONS, needs_rp2040, needs_unix, person
+from support import MOTIONS, deployed, needs_rp2040, needs_unix, person
 
 from host_tools.cli import main
-from host_tools.deploy import board, bundle
 from host_tools.doctor import visit
 from host_tools.simulation.boards import PicoBoard
 from host_tools.targets import unix
@@ -42,7 +41,7 @@ def test_a_healthy_pico_and_one_with_a_bad_chip(failures):
 
 @needs_unix
 def test_the_board_is_left_as_it_was_and_wrong_bits_are_noticed(failures, tmp_path, monkeypatch):
-    files = bundle.bundle(modelfile.load("waist"), board.load("pico"), bundle.Choices(log=False), "x64")
+    files = deployed(modelfile.load("waist"), log=False)
     unix.write_files(flash := tmp_path / "flash", files)
     right = visit._expected
     monkeypatch.setattr(visit, "_expected", lambda *given: right(*given) + np.eye(1, right(*given).shape[1], dtype=int))

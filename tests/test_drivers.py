@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.signal import resample_poly
-from support import needs_hapt, needs_unix, on_rig
+from support import deployed, needs_hapt, needs_unix, on_rig
 
 from trainer.evaluate import evaluate
 from trainer.recognise import modelfile
@@ -32,7 +32,7 @@ NO_GYROSCOPE = ("Lis3dh", "Bma423")
 SETUPS = [
     (chip, gyroscope) for chip in CHIPS for gyroscope in (False, True) if not (gyroscope and chip in NO_GYROSCOPE)
 ]
-WAIST = {"viperhar/model.vhm": modelfile.encode(modelfile.load("waist"))}
+WAIST = modelfile.load("waist")
 FINE_HZ = 800  # a chip picks the nearest of these samples
 LEVEL_G, LEVEL_DPS = np.array([1, -0.5, 5]), np.array([10, -200, 700])
 WAVE = np.sin(2 * np.pi * np.arange(FINE_HZ)[:, None] / FINE_HZ * 2)  # 2 Hz
@@ -41,7 +41,7 @@ SWAYING = to_counts(LEVEL_G + 0.5 * WAVE, LEVEL_DPS + 100 * WAVE)
 
 def capture(chip, gyroscope, hops, samples=SWAYING, rate=FINE_HZ, error=0.0, events=""):
     script = f"rig = Rig({chip!r}, {rate}, {error})\n{events}\nrig.capture({gyroscope}, {hops})"
-    *lines, summary = on_rig(script, samples)
+    *lines, summary = on_rig(script, samples, deployed(WAIST))
     delivered = np.frombuffer(bytes.fromhex("".join(line["hop"] for line in lines)), "<i2").reshape(-1, 6)
     return delivered, lines, summary
 
@@ -98,13 +98,12 @@ def test_a_qmi8658_loses_nothing_of_a_backlog(gyroscope):
 
 
 def test_an_unsupported_imu_is_named():
-    lines = on_rig('rig = Rig("Bmi270", 50)\nrig.schedule([(1, rig.interrupt)])\nrig.wear()', SWAYING, WAIST)
+    lines = on_rig('rig = Rig("Bmi270", 50)\nrig.schedule([(1, rig.interrupt)])\nrig.wear()', SWAYING, deployed(WAIST))
     assert lines[0]["message"] == "the BMI270 at I2C address 0x68 is not supported"
 
 
 def test_a_model_that_needs_a_gyroscope_is_refused_on_a_lis3dh():
     script = """
-import json
 rig = Rig("Lis3dh", 50)
 from viperhar.imu.find import SensorError, identify
 try:
@@ -112,7 +111,7 @@ try:
 except SensorError as error:
     print(json.dumps(error.args))
 """
-    ((code, message),) = on_rig(script, SWAYING)
+    ((code, message),) = on_rig(script, SWAYING, deployed(WAIST))
     assert code == "no_gyroscope"
     assert "waist-acc" in message
 

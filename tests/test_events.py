@@ -11,6 +11,8 @@ from serial_rig import unix_board
 from support import (
     GESTURES,
     LONG_TARGETS,
+    deployed,
+    fall,
     gesturing,
     hard_inputs,
     needs_data,
@@ -22,7 +24,7 @@ from support import (
 )
 
 import viperhar
-from host_tools.deploy import board, bundle
+from host_tools import targets
 from host_tools.targets import detect, unix
 from host_tools.wire import journal
 from trainer.events import learn, pasts, score, streams
@@ -36,12 +38,6 @@ STREAM = gesturing(9, 4)
 
 def scored(detector, *recordings):
     return score.score(detector, recordings)
-
-
-def fall():
-    """Standing, a drop, an impact, and lying still."""
-    g = np.repeat([[1, 0, 0], [0.3, 0, 0.1], [2, 1, 4], [0, 0.4, 1.5], [0, 0.2, 0.98]], [300, 20, 6, 10, 300], axis=0)
-    return Recording("fall", to_counts(g + np.random.default_rng(0).normal(0, 0.01, g.shape), 0 * g))
 
 
 @pytest.mark.parametrize("shift", range(0, 64, 9))
@@ -162,13 +158,11 @@ for n in range({len(files)}):
     except ModelError:
         print(False)
 """
-    assert list(unix.run(script, files)) == verdicts
+    assert list(targets.run("unix", script, files)) == verdicts
     assert 40 < verdicts.count("False") < 160
 
 
 WEAR = """
-import json, micropython, rig as module
-module.SETTINGS["events"] = ["wand.vhm"]
 rig = Rig("Lsm6dsox", 50)
 from viperhar.worn import watch
 tell = watch.Watch._tell
@@ -183,7 +177,7 @@ print(json.dumps({"log": open("viperhar/activity.log").read()}))
 @needs_unix
 @pytest.mark.parametrize("listening", [True, False])
 def test_a_worn_board_tells_within_a_second_and_logs_with_no_host(detector, listening):
-    files = {"viperhar/model.vhm": modelfile.encode(viperhar.load("everyday")), "wand.vhm": modelfile.encode(detector)}
+    files = deployed(viperhar.load("everyday"), [detector])
     lines = on_rig(WEAR % (listening, len(STREAM.samples) // 50), STREAM.samples, files)
     names = [name for _, _, name in STREAM.stretches]
     assert [line["name"] for line in lines if line.get("event") == "detected"] == names * listening
@@ -210,8 +204,7 @@ def test_deploy_monitor_and_log(cli, tmp_path):
 
 @needs_unix
 def test_a_users_program_on_a_board(detector):
-    choices = bundle.Choices(detectors=(detector,))
-    files = bundle.bundle(viperhar.load("everyday"), board.load("pico"), choices, "x64", keep_main=True)
+    files = deployed(viperhar.load("everyday"), [detector], keep_main=True)
     script = f"""
 import json
 rig = Rig("Mpu6050", 50)
@@ -226,9 +219,7 @@ for _, wearer in zip(range({STREAM.windows}), Wearable()):
 
 @needs_unix
 def test_recording_repetitions(cli, model_path, tmp_path):
-    unix.write_files(
-        tmp_path / "flash", bundle.bundle(modelfile.load(model_path), board.load("pico"), bundle.Choices(), "x64")
-    )
+    unix.write_files(tmp_path / "flash", deployed(modelfile.load(model_path)))
     with unix_board(tmp_path, STREAM.samples, speed=50) as port:
         cli.json("record", "--events", "tap,flick", "--repetitions", 2, "-o", tmp_path / "me.csv", "--port", port)
     assert "once (4 of 4)" in cli.notes

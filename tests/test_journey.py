@@ -58,7 +58,6 @@ def test_the_journey_on_the_emulated_pico_with_mpremote_and_ampy(cli, tmp_path):
 
 
 @needs_unix
-@pytest.mark.long
 def test_the_tutorial(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))

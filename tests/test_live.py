@@ -4,9 +4,8 @@ import json
 
 import numpy as np
 import pytest
-from support import MOTIONS, ROOT, needs_unix, person, rig_files
+from support import MOTIONS, ROOT, deployed, needs_unix, person, rig_files
 
-from host_tools.deploy import board, bundle
 from host_tools.targets import unix
 from trainer.recognise import modelfile
 from trainer.recording import Recording
@@ -27,7 +26,7 @@ STROLL = person(9, motions={name: MOTIONS[name] for name in ("stand", "walk")}).
 
 
 def run(example, seconds, samples=STROLL, events=""):
-    files = bundle.bundle(modelfile.load("everyday"), board.load("pico"), bundle.Choices(), "x64", keep_main=True)
+    files = deployed(modelfile.load("everyday"), keep_main=True)
     files["example.py"] = (ROOT / "docs" / "examples" / f"{example}.py").read_bytes()
     return list(unix.run(RUN % (events, seconds), rig_files(samples) | files, heap="8M"))
 

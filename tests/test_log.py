@@ -6,10 +6,11 @@ import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from releases import FIRST
 from serial_rig import unix_board
-from support import MOTIONS, SAMPLES, needs_unix, on_rig, person, write_csv
+from support import MOTIONS, deployed, needs_unix, on_rig, person, write_csv
 
-from host_tools.deploy import board, bundle
+from host_tools import targets
 from host_tools.report import days
 from host_tools.targets import unix
 from host_tools.wire import journal
@@ -34,7 +35,7 @@ NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
 
 
 def written(script):
-    (content,) = unix.run(WRITER + script + SHOW, {})
+    (content,) = targets.run("unix", WRITER + script + SHOW, {})
     return json.loads(content).encode()
 
 
@@ -86,7 +87,7 @@ rig.schedule([(3, say(b"@x;@17000")), (5, say(b"00000000,-300;")), (9, rig.inter
 rig.wear()
 print(json.dumps({"log": open("viperhar/activity.log").read()}))
 """
-    lines = on_rig("import json\n" + script, person(9).samples, {"viperhar/model.vhm": model_path.read_bytes()})
+    lines = on_rig(script, person(9).samples, deployed(modelfile.load(model_path), watchdog=True))
     first = journal.entries(lines[-1]["log"].encode())[0].start_time
     assert first.timestamp() == pytest.approx(1_700_000_000 - 5 + 1.28, abs=1.3)
     assert first.utcoffset() == timedelta(hours=-5)
@@ -94,8 +95,8 @@ print(json.dumps({"log": open("viperhar/activity.log").read()}))
 
 @needs_unix
 def test_old_and_new_entries_are_pulled_as_a_table_and_a_picture(cli, tmp_path):
-    files = bundle.bundle(modelfile.load("everyday"), board.load("pico"), bundle.Choices(), "x64")
-    unix.write_files(tmp_path / "flash", files | {"viperhar/activity.log": (SAMPLES / "v1-activity.log").read_bytes()})
+    files = deployed(modelfile.load("everyday"))
+    unix.write_files(tmp_path / "flash", files | {"viperhar/activity.log": (FIRST / "activity.log").read_bytes()})
     with unix_board(tmp_path, person(9, motions={"walk": MOTIONS["walk"]}).samples) as port:
         cli.lines("monitor", "--port", port, "--count", 20)
         result = cli.json("log", "-o", tmp_path / "log.csv", "--html", tmp_path / "log.html", "--port", port)

@@ -8,7 +8,7 @@ from bare import mpy
 from bare.board import CPUS, Board, machine_functions
 from bare.xtensa import QEMU
 from conftest import KINDS
-from support import gesturing, hard_inputs, needs_unix, on_rig, person, rig_files
+from support import deployed, gesturing, hard_inputs, needs_unix, on_rig, person, rig_files
 
 from host_tools import targets
 from host_tools.targets import build, detect, replay
@@ -20,16 +20,12 @@ ARCHITECTURES = [pytest.param(arch, marks=needs_qemu if arch == "xtensawin" else
 RECORDINGS = [person(9, seconds=3), *hard_inputs()]
 
 WEAR = """
-import rig as module
-module.SETTINGS["tape"] = {"bytes": 99999, "gyroscope": False}
-module.SETTINGS["rotation"] = module.array("h", [0, 16384, 0, -16384, 0, 0, 0, 0, 16384])
-module.SETTINGS["events"] = ["wand.vhm"]
 rig = Rig("Lsm6dsox", 50, 0.03)
 rig.schedule([(14, rig.interrupt)])
 rig.wear()
 for name in ("activity.log", "raw.bin"):
     with open("viperhar/" + name, "rb") as file:
-        print('{"%s":"%s"}' % (name, module.hexlify(file.read().split(b"}")[-1]).decode()))
+        print('{"%s":"%s"}' % (name, file.read().split(b"}")[-1].hex()))
 """
 
 
@@ -55,7 +51,9 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
     for each in (detector, modelfile.load_detector("transitions")):
         assert detect.run(each, [gesturing(9, 1), *RECORDINGS], "bare").mismatches == 0
 
-    files = {"viperhar/model.vhm": modelfile.encode(trained("compact")), "wand.vhm": modelfile.encode(detector)}
+    files = deployed(trained("compact"), [detector], watchdog=True)
+    files["viperhar/raw.json"] = b'{"version": 1, "bytes": 99999, "gyroscope": false}'
+    files["viperhar/rotation.json"] = Rotation.from_axes("y,-x,z").encode()
     samples = Rotation.from_axes("-y,x,z").rotate(gesturing(9, 1)).samples  # which the board turns back
     lines = map(json.loads, board.run("from rig import Rig\n" + WEAR, rig_files(samples) | files))
     assert without_times(lines) == without_times(on_rig(WEAR, samples, files))

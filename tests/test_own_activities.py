@@ -6,10 +6,9 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from sklearn.base import clone
-from support import MOTIONS, ROOT, needs_unix, person, write_csv
+from support import MOTIONS, ROOT, deployed, needs_unix, person, write_csv
 
 import viperhar
-from host_tools.deploy import board, bundle
 from host_tools.targets import unix
 from trainer.recording import from_counts
 
@@ -62,7 +61,6 @@ def snippets():
     return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)
 
 
-@pytest.mark.long
 def test_the_documented_python_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = []
@@ -75,7 +73,7 @@ def test_the_documented_python_runs(tmp_path, monkeypatch):
 @needs_unix
 def test_the_documented_board_program_gives_what_the_host_gives(trained):
     model, recording = trained("compact"), person(9, seconds=4)
-    files = bundle.bundle(model, board.load("pico"), bundle.Choices(), "x64")
+    files = deployed(model)
     assert "viperhar/feed.mpy" in files
     lines = unix.run(f"samples = lambda: {recording.samples.tolist()}\n" + snippets()[3], files)
     assert list(lines) == [f"{p.activity} {p.confidence}" for p in viperhar.predict(model, recording)]

@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from support import SAMPLES, hard_inputs, person, write_csv
+from releases import FIRST
+from support import hard_inputs, person, write_csv
 
 from trainer.errors import ViperharError
 from trainer.readers import entries, layout, sources
@@ -193,7 +194,7 @@ def test_own_csv_is_trusted_even_at_full_scale(tmp_path):
 
 
 def test_a_stored_recording_splits_at_its_gap():
-    first, second = sources.read(SAMPLES / "v1-recording.csv").recordings
+    first, second = sources.read(FIRST / "recording.csv").recordings
     assert (first.subject, first.stretches, second.stretches) == ("anna", ((1, 3, "walking"),), ((0, 2, "=sit"),))
     assert first.samples[2].tolist() == [2048, 0, -1024, 16, 0, -40]
     assert second.start_s == pytest.approx(10.04)

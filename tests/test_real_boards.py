@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support import needs_rp2040, needs_unix, on_rig, person
+from support import deployed, needs_rp2040, needs_unix, on_rig, person
 
 from host_tools.cost import worn
 from host_tools.deploy import board as boards
@@ -11,7 +11,7 @@ from host_tools.deploy import install
 from trainer.recognise import modelfile
 
 PRETEND = """
-import json, sys, rig as module
+import sys
 rig = Rig("Mpu6050", 50)
 import machine
 import viperhar.recognise.clock, viperhar.wire.cable
@@ -32,7 +32,11 @@ def pretend(platform, name=""):
 
 @pytest.fixture
 def run(model_path):
-    return lambda script: on_rig(PRETEND + script, person(9).samples, {"viperhar/model.vhm": model_path.read_bytes()})
+    def run_deployed(script, **choices):
+        files = deployed(modelfile.load(model_path), watchdog=True, **choices)
+        return on_rig(PRETEND + script, person(9).samples, files)
+
+    return run_deployed
 
 
 @pytest.mark.long
@@ -54,9 +58,9 @@ def test_a_pulled_cable_neither_freezes_nor_spins_a_pico():
 @needs_unix
 def test_an_esp32_in_light_sleep_can_still_be_reached(run):
     """It hears nothing while it sleeps, so a host speaks when it sees a line."""
-    lines = run("""
+    lines = run(
+        """
 pretend("esp32")
-module.SETTINGS["light_sleep"] = True
 naps, spoken = [], []
 machine.lightsleep = lambda ms: naps.append(rig.seconds()) or rig.sleep_ms(ms)
 
@@ -71,7 +75,9 @@ rig.wait_for_input = wait_for_input
 rig.schedule([(100, rig.interrupt)])
 rig.wear()
 print(json.dumps({"naps": naps, "spoken": spoken[0]}))
-""")
+""",
+        light_sleep=True,
+    )
     naps, spoken = lines[-1]["naps"], lines[-1]["spoken"]
     assert spoken < 52
     assert 30 < naps[0] < 32
@@ -89,14 +95,16 @@ def test_ctrl_c_stops_the_right_watchdog(run, name, register):
 
 @needs_unix
 def test_a_shared_drive_is_not_written_while_a_computer_has_it(run):
-    lines = run("""
+    lines = run(
+        """
 import os, viperhar.wire.console as console
-module.SETTINGS["shared_drive"] = True
 console.moved = lambda _: rig.seconds() < 100
 look = lambda: print(json.dumps({"written": "activity.log" in os.listdir("viperhar")}))
 rig.schedule([(99, look), (105, look), (106, rig.interrupt)])
 rig.wear()
-""")
+""",
+        shared_drive=True,
+    )
     assert [line["written"] for line in lines if "written" in line] == [False, True]
 
 

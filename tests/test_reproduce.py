@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import MOTIONS, SAMPLES, person
+from releases import FIRST
+from support import MOTIONS, person
 
 from host_tools.cost import battery
 from host_tools.reproduce import anguita, compact
@@ -44,7 +45,7 @@ def test_every_part_writes_its_tables_and_plots(cli, tmp_path, monkeypatch):
 
     parts = cli.json("reproduce", "-o", tmp_path / "out")
     assert "cycles and RAM are left out" in cli.notes
-    for part, tables in json.loads((SAMPLES / "v1-reproduce.json").read_text()).items():  # as released, without cycles
+    for part, tables in json.loads((FIRST / "reproduce.json").read_text()).items():  # as released, without cycles
         assert all(set(columns) <= set(parts[part][heading][0]) for heading, columns in tables.items()), part
     assert [row["E(I)"] for row in parts["pedram"]["Tree decomposition (Table I)"]] == [230, 237, 231, 250, 231]
     assert [row["k"] for row in parts["anguita"]["Error and bound against k (Figure 5, section 3.4)"]] == [

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import assert_identical, hard_inputs, needs_data, needs_unix, write_csv
+from support import assert_identical, deployed, hard_inputs, needs_data, needs_unix, write_csv
 
 import viperhar
-from host_tools.deploy import board, bundle
 from host_tools.targets import replay, unix
 from trainer.recognise.steps import StepCounter
 from trainer.recording import Recording, to_counts
@@ -75,7 +74,7 @@ from viperhar.feed import Recogniser
 recogniser, samples = Recogniser(), array("h", open("samples.bin", "rb").read())
 print([recogniser.steps for at in range(0, len(samples), 6) if recogniser.add(*samples[at : at + 3])])
 """
-    files = bundle.bundle(EVERYDAY, board.load("pico"), bundle.Choices(), "x64")
+    files = deployed(EVERYDAY)
     assert "viperhar/recognise/steps.mpy" in files
     (line,) = unix.run(script, files | replay.job_files(EVERYDAY, [recording.samples]))
     assert json.loads(line) == [prediction.steps for prediction in viperhar.predict(EVERYDAY, recording)]

@@ -6,10 +6,9 @@ from unittest.mock import MagicMock
 import numpy as np
 import pytest
 from serial_rig import unix_board
-from support import needs_unix, on_rig, person
+from support import deployed, needs_unix, on_rig, person
 
 from host_tools.commands import record
-from host_tools.deploy import board, bundle
 from host_tools.targets import unix
 from host_tools.wire import tape
 from trainer.readers import sources
@@ -19,12 +18,12 @@ pytestmark = needs_unix
 
 SAMPLES = person(9).samples
 RECORD = """
-import rig as module
-module.SETTINGS["tape"] = {"bytes": %d, "gyroscope": True}
+with open("viperhar/raw.json", "w") as file:
+    json.dump({"version": 1, "bytes": %d, "gyroscope": True}, file)
 rig = Rig("Mpu6050", 50)
 
 def power_cut():
-    print('{"tape":"%%s"}' %% module.hexlify(open("viperhar/raw.bin", "rb").read()).decode())
+    print('{"tape":"%%s"}' %% open("viperhar/raw.bin", "rb").read().hex())
     rig.interrupt()
 
 rig.schedule([%s (60, power_cut)])
@@ -33,7 +32,7 @@ rig.wear()
 
 
 def recorded(model_path, most_bytes=10**6, events=""):
-    lines = on_rig(RECORD % (most_bytes, events), SAMPLES, {"viperhar/model.vhm": model_path.read_bytes()})
+    lines = on_rig(RECORD % (most_bytes, events), SAMPLES, deployed(modelfile.load(model_path), watchdog=True))
     return bytes.fromhex(lines[-2]["tape"]), lines
 
 
@@ -70,7 +69,7 @@ def test_a_pulled_recording_keeps_its_samples_whenever_it_began(cli, tmp_path, m
 
 
 def test_start_and_pull(cli, model_path, tmp_path, monkeypatch):
-    files = bundle.bundle(modelfile.load(model_path), board.load("pico"), bundle.Choices(), "x64")
+    files = deployed(modelfile.load(model_path))
     unix.write_files(tmp_path / "flash", files)
     kept, pull = tmp_path / "flash" / "viperhar" / "raw.bin", ("record", "--pull", "-o", tmp_path / "me.csv")
     with unix_board(tmp_path, SAMPLES) as port:

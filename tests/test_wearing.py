@@ -4,7 +4,7 @@ import itertools
 from collections import Counter
 
 import pytest
-from support import needs_unix, on_rig, person
+from support import deployed, needs_unix, on_rig, person
 
 from trainer.recognise import modelfile
 
@@ -43,7 +43,7 @@ rig.wear()
 
 @pytest.fixture
 def model_file(model_path):
-    return {"viperhar/model.vhm": model_path.read_bytes()}
+    return deployed(modelfile.load(model_path), watchdog=True)
 
 
 def test_a_day_of_faults(model_file):
@@ -97,10 +97,8 @@ rig.wear()
     assert len(lines) > 70
 
 
-def test_light_sleep_that_wakes_early_loses_nothing(model_file):
+def test_light_sleep_that_wakes_early_loses_nothing(model_path):
     script = """
-import rig as module
-module.SETTINGS["light_sleep"] = True
 rig = Rig("Mpu6050", 50)
 import machine
 
@@ -112,14 +110,17 @@ machine.lightsleep = lightsleep
 rig.schedule([(10, lambda: rig.stall(3)), (20, rig.interrupt)])
 rig.wear()
 """
-    lines = on_rig(script, person(9).samples, model_file)
+    lines = on_rig(script, person(9).samples, deployed(modelfile.load(model_path), light_sleep=True))
     assert [line["code"] for line in lines if "code" in line] == ["overflow"]
     assert lines[-2]["window"] > 10
 
 
 @pytest.mark.parametrize(("content", "cause"), [(None, "missing"), (b"VHAR" + bytes(40), "corrupt")])
 def test_a_bad_model_is_reported_until_it_is_mended(model_path, content, cause):
-    files = {"good.vhm": model_path.read_bytes()} | ({"viperhar/model.vhm": content} if content else {})
+    files = deployed(modelfile.load(model_path))
+    files["good.vhm"] = files.pop("viperhar/model.vhm")
+    if content:
+        files["viperhar/model.vhm"] = content
     script = """
 import os
 rig = Rig("Mpu6050", 50)

@@ -20,7 +20,6 @@ from .chip import Motion
 from .mpu import Mpu6050
 
 _INTERRUPT = b"\x03"
-_PORTABLE = ("__init__", "chip", "mpu", "unix_hardware", "unix_board")
 
 
 class Board(Protocol):
@@ -31,7 +30,7 @@ class Board(Protocol):
 
 def portable_modules() -> dict[str, bytes]:
     """The source of the package `simulation` for unix MicroPython."""
-    return {f"simulation/{name}.py": Path(__file__).with_name(f"{name}.py").read_bytes() for name in _PORTABLE}
+    return {f"simulation/{path.name}": path.read_bytes() for path in Path(__file__).parent.glob("*.py")}
 
 
 class PicoBoard:

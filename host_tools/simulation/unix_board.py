@@ -7,7 +7,9 @@ from array import array
 
 from .chip import Motion
 from .mpu import Mpu6050
-from .unix_hardware import Bus, Time, install
+from .unix_hardware import install
+from .unix_machine import Bus
+from .unix_time import Time
 
 _RAW_REPL, _FRIENDLY_REPL, _END, _RAW_PASTE = b"\x01", b"\x02", b"\x04", b"\x05A\x01"
 _BANNER = b"raw REPL; CTRL-B to exit\r\n>"

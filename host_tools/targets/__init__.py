@@ -1,12 +1,15 @@
-"""Where firmware can run without a board. Each target has `why_unavailable()` and `run(script, files)`."""
+"""Where firmware can run without a board. Each target has `ARCH`, `why_unavailable()` and `run(script, files)`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 
+from . import build
+
 
 def run(target: str, script: str, files: Mapping[str, bytes], viper_only: bool = False) -> Iterator[str]:
-    """Yields the lines that `script` prints, run on `target` in a folder with `files` and the firmware."""
-    return import_module(f"{__name__}.{target}").run(script, files, viper_only)
+    """Yields the lines that `script` prints, run on `target` in a folder with `files` and the whole firmware."""
+    module = import_module(f"{__name__}.{target}")
+    return module.run(script, {**build.firmware(module.ARCH, viper_only), **files})
 
 
 def why_unavailable(target: str) -> str | None:

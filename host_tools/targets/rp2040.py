@@ -1,4 +1,4 @@
-"""Runs a script beside the compiled firmware on the emulated Pico."""
+"""Runs a script on the emulated Pico."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
@@ -8,10 +8,11 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from ...trainer.errors import ViperharError
 from .. import targets
-from . import build
 from .pico import Pico, why_unavailable
 
-__all__ = ["run", "start", "why_unavailable"]
+__all__ = ["ARCH", "run", "start", "why_unavailable"]
+
+ARCH = "armv6m"
 
 # The files go into a littlefs volume of their own in the top 12 MiB of the emulator's flash. That needs no
 # slow copy over serial, suits any image whatever its own layout, and has room for five hours of samples.
@@ -32,15 +33,15 @@ _SILENCE_SECONDS = 30  # of emulated time
 _RAW_REPL, _END = b"\x01", b"\x04"
 
 
-def run(script: str, files: Mapping[str, bytes], viper_only: bool = False) -> Iterator[str]:
-    """Yields the lines that `script` prints, run in a folder with `files` and the firmware."""
+def run(script: str, files: Mapping[str, bytes]) -> Iterator[str]:
+    """Yields the lines that `script` prints, run in a folder that holds only `files`."""
     pico = Pico()
     pico.boot()
-    return start(pico, script, {**build.firmware("armv6m", viper_only), **files})
+    return start(pico, script, files)
 
 
 def start(pico: Pico, script: str, files: Mapping[str, bytes]) -> Iterator[str]:
-    """The same on a Pico that has booted, with just these files."""
+    """Does what `run` does, on a Pico that has already booted."""
     volume = _volume({**files, "job.py": script.encode()})
     pico.mcu.flash[_START : _START + len(volume)] = volume
     pico.to_board += _RAW_REPL + (_MOUNT + "import job").encode() + _END

@@ -1,4 +1,4 @@
-"""Runs a script beside the compiled firmware on unix MicroPython."""
+"""Runs a script on unix MicroPython."""
 
 import subprocess
 import sys
@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from .. import targets
-from . import build
 
+ARCH = "x64"
 COMMAND = (sys.executable, "-c", "import sys, micropython_unix; sys.exit(micropython_unix.main())")
 
 
@@ -26,12 +26,12 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).write_bytes(content)
 
 
-def run(script: str, files: Mapping[str, bytes], viper_only: bool = True, heap: str = "2M") -> Iterator[str]:
-    """Yields the lines that `script` prints, run in a folder with `files` and the firmware."""
+def run(script: str, files: Mapping[str, bytes], heap: str = "2M") -> Iterator[str]:
+    """Yields the lines that `script` prints, run in a folder that holds only `files`."""
     if reason := why_unavailable():
         raise ViperharError(reason)
     with tempfile.TemporaryDirectory() as folder:
-        write_files(Path(folder), {**build.firmware("x64", viper_only), **files, "job.py": script.encode()})
+        write_files(Path(folder), {**files, "job.py": script.encode()})
         command = [*COMMAND, "-X", f"heapsize={heap}", "job.py"]
         with subprocess.Popen(
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT

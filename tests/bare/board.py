@@ -27,6 +27,11 @@ class _File(io.FileIO):
         return super().write(data[:size])
 
 
+class _Stream:
+    def __init__(self, buffer):
+        self.buffer = buffer
+
+
 def machine_functions(module):
     """The name and first line of each function in a module of the firmware that is compiled to machine code."""
     nodes = (n for n in ast.walk(ast.parse(build.sources()[module].read_text())) if isinstance(n, ast.FunctionDef))
@@ -61,8 +66,8 @@ class Board:
             modules=modules,
             platform=platform,
             implementation=SimpleNamespace(_mpy=number << 10),
-            stdout=SimpleNamespace(buffer=self._output),
-            stdin=None,
+            stdout=_Stream(self._output),
+            stdin=_Stream(io.BytesIO()),
             exit=None,
         )
         decorators = dict.fromkeys(("native", "viper", "asm_thumb"), self._replace)

@@ -1,4 +1,4 @@
-"""A board with a simulated chip and clock, for scripts on unix MicroPython."""
+"""A deployed board with a simulated chip and clock, for scripts on unix MicroPython."""
 
 import json
 from array import array
@@ -6,14 +6,13 @@ from binascii import hexlify
 
 import chips
 from simulation.chip import Motion
-from simulation.unix_hardware import Bus, Time, install
-
-SETTINGS = {"bus": 0, "sda": 4, "scl": 5, "log": True, "watchdog": True, "folder": "viperhar"}
-SETTINGS["model"] = "viperhar/model.vhm"
+from simulation.unix_hardware import install
+from simulation.unix_machine import Bus
+from simulation.unix_time import Time
 
 
 class Rig(Time):
-    """`events` are (second, action) in order, carried out when the firmware next sleeps."""
+    """Plays the clock, the IMU and the host. `schedule` takes pairs of a second and an action, in order."""
 
     def __init__(self, chip, rate_hz, clock_error=0.0, start_ms=0):
         Time.__init__(self, start_ms)
@@ -25,7 +24,7 @@ class Rig(Time):
         self.events = iter(())
         self.next = None
         self.sleeps = self.slept_ms = 0
-        self.reading = True  # the host
+        self.reading = True  # This says whether the host reads the serial line.
         install(self, self.bus)
 
     def schedule(self, events):
@@ -33,6 +32,7 @@ class Rig(Time):
         self.next = next(self.events)
 
     def sleep_ms(self, ms):
+        """Scheduled actions are carried out when the firmware next sleeps."""
         Time.sleep_ms(self, ms)
         self.sleeps += 1
         self.slept_ms += ms
@@ -60,11 +60,12 @@ class Rig(Time):
         raise KeyboardInterrupt
 
     def capture(self, gyroscope, hops):
-        """Prints what a `Sensor` delivers."""
+        """Prints the hops that the firmware makes of the chip's frames."""
+        from viperhar import settings
         from viperhar.worn.sensor import Sensor
 
         faults, hop = [], array("h", bytes(768))
-        sensor = Sensor(SETTINGS, gyroscope, hop)
+        sensor = Sensor(settings.load(), gyroscope, hop)
         while hops:
             wait = sensor.poll()
             if sensor.changed:
@@ -81,9 +82,11 @@ class Rig(Time):
         print(json.dumps(summary))
 
     def wear(self):
+        """Runs the application, with the settings that were deployed, until it is interrupted."""
+        from viperhar import settings
         from viperhar.worn.program import Program
 
-        self.program = Program(SETTINGS)
+        self.program = Program(settings.load())
         try:
             self.program.run()
         except KeyboardInterrupt:
