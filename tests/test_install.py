@@ -46,7 +46,6 @@ def test_the_demo_runs_from_an_install(form, tmp_path):
         package = f"git+{source.as_uri()}"
     site = tmp_path / "site"
     call(*pip, "install", *offline, "--target", site, package)
-    shutil.rmtree(source)
     assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", "viperhar"}
     assert files_in(site / "viperhar") == shipped
 
@@ -55,6 +54,16 @@ def test_the_demo_runs_from_an_install(form, tmp_path):
     paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
     env = os.environ | {"PYTHONPATH": paths, "VIPERHAR_DATA": str(tmp_path), "TMPDIR": str(tmp_path)}
     python = tmp_path / "bare" / "bin" / "python"
+
+    # The README has its reader stay in the clone, where the folder `viperhar` hides the installed package.
+    assert (
+        call(python, "-c", "import viperhar; print(viperhar.load('everyday').sensors)", cwd=source, env=env) == "acc\n"
+    )
+    assert "t-watch-2020" in call(
+        python, "-m", "viperhar", "deploy", "--help", cwd=source, env=env | {"COLUMNS": "999"}
+    )
+
+    shutil.rmtree(source)
     result = json.loads(call(python, site / "bin" / "viperhar", "demo", "--json", cwd=tmp_path, env=env))
     assert (result["data"], result["on"], result["mismatches"]) == ("watch", "unix", 0)
     assert result["accuracy"] > 0.6

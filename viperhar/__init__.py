@@ -4,7 +4,12 @@ The names in `__all__` are the public Python API (docs/python.md). Every submodu
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+# A wheel holds `trainer`, `host_tools`, `firmware` and `boards` inside this package. In a clone they lie beside it.
+if not Path(__file__).with_name("trainer").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
     # In a clone, this is ../trainer/api.py: pyproject.toml installs the top-level folders inside this package.
