@@ -4,7 +4,7 @@ from time import sleep_ms
 
 from . import settings
 from .feed import Recogniser
-from .worn.sensor import Sensor
+from .sampling.sampler import Sensor
 
 
 class Wearable(Recogniser):

@@ -16,6 +16,6 @@ def main() -> None:
     for pin in chosen["hold"]:
         # An ESP32 lets a pin go in light sleep, unless it is held.
         Pin(pin, Pin.OUT, value=1, **({"hold": True} if sys.platform == "esp32" else {}))
-    from .worn.program import Program
+    from .app.application import Program
 
     Program(chosen).run()

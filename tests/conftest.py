@@ -6,11 +6,11 @@ import pytest
 from support import gesturing, person
 
 from host_tools.cli import main
-from trainer.events import learn
-from trainer.learn.methods import METHODS, train
-from trainer.learn.options import Options
+from trainer.inference import model_file
 from trainer.readers import sources
-from trainer.recognise import modelfile
+from trainer.training import events as event_training
+from trainer.training.methods import METHODS, train
+from trainer.training.options import Options
 
 KINDS = {method: {"method": method} for method in METHODS}
 KINDS["anyhow"] = {"any_orientation": True, "steps": ("walk", "run"), "refuse_faster": ("run",)}  # all of version 2
@@ -24,7 +24,7 @@ def trained():
 
 @pytest.fixture(scope="session")
 def detector():
-    return learn.train([gesturing(n, 10) for n in (1, 2)], Options(folds=2)).detector
+    return event_training.train([gesturing(n, 10) for n in (1, 2)], Options(folds=2)).detector
 
 
 @pytest.fixture(params=KINDS)
@@ -34,7 +34,7 @@ def model(request, trained):
 
 @pytest.fixture
 def model_path(trained, tmp_path):
-    modelfile.save(trained(Options.method), tmp_path / "model.vhm")
+    model_file.save(trained(Options.method), tmp_path / "model.vhm")
     return tmp_path / "model.vhm"
 
 

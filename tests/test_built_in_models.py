@@ -4,8 +4,8 @@ import pytest
 from support import needs_data
 
 from host_tools.reproduce.models import RECIPES
+from trainer.inference import model_file
 from trainer.readers.sets import SETS
-from trainer.recognise import modelfile
 
 QUICK = ("waist", "waist-acc")
 
@@ -19,9 +19,9 @@ def case(name):
 
 
 def test_every_built_in_model_has_a_recipe():
-    assert set(RECIPES) == {*modelfile.BUILT_IN, *modelfile.DETECTORS}
+    assert set(RECIPES) == {*model_file.BUILT_IN, *model_file.DETECTORS}
 
 
 @pytest.mark.parametrize("name", map(case, RECIPES))
 def test_a_rebuild_gives_the_same_bytes(name):
-    assert modelfile.encode(RECIPES[name].learn()) == modelfile.encode(modelfile.load_either(name))
+    assert model_file.encode(RECIPES[name].learn()) == model_file.encode(model_file.load_either(name))

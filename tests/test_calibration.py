@@ -8,11 +8,11 @@ from scipy.spatial.transform import Rotation as Turn
 from support import TARGETS, hard_inputs, needs_hapt, person, write_csv
 
 from host_tools import targets
-from trainer import calibrate
+from trainer import calibration
 from trainer.errors import ViperharError
-from trainer.evaluate import evaluate
-from trainer.recognise import modelfile
-from trainer.recognise.rotation import Rotation
+from trainer.inference import model_file
+from trainer.inference.rotation import Rotation
+from trainer.metrics.activities import evaluate
 from trainer.recording import Recording
 
 ERROR_DEGREES = 3
@@ -29,14 +29,14 @@ def part(*activities):
 @pytest.mark.parametrize("turn", TURNS)
 def test_a_turn_is_undone(turn, second):
     recording = part("stand", second)
-    found = calibrate.align(calibrate.observe([turn.rotate(recording)]), calibrate.observe([recording]))
+    found = calibration.align(calibration.observe([turn.rotate(recording)]), calibration.observe([recording]))
     assert found.after(turn).degrees < ERROR_DEGREES
 
 
 @pytest.mark.parametrize(("activities", "cause"), [(["walk"], "never stood still"), (["stand"], "neither walked")])
 def test_too_little_to_go_on(activities, cause):
     with pytest.raises(ViperharError, match=cause):
-        calibrate.observe([part(*activities)])
+        calibration.observe([part(*activities)])
 
 
 def test_axes_by_hand(cli, tmp_path):
@@ -65,7 +65,7 @@ def test_the_firmware_turns_samples_as_the_host_does(on):
     hop = Recording("hop", np.vstack([recording.samples[:8] for recording in hard_inputs()[2:10]]))
     script = f"""
 from array import array
-from viperhar.recognise.rotation import rotate
+from viperhar.inference.rotation import rotate
 hop = array("h", {hop.samples.ravel().tolist()})
 rotate(hop, array("h", {TURNS[0].matrix.ravel().tolist()}))
 print(list(hop))
@@ -76,20 +76,20 @@ print(list(hop))
 @needs_hapt
 def test_the_waist_reference_is_the_training_peoples_mean(hapt):
     seen = [
-        calibrate.observe([r])
+        calibration.observe([r])
         for r in hapt[1]
         if {"standing", "walking", "laying"} <= {s.activity for s in r.stretches}
     ]
-    assert calibrate.WAIST.gait == pytest.approx(np.mean([wearing.gait for wearing in seen], axis=0), abs=0.001)
-    assert calibrate.WAIST.up == pytest.approx(np.mean([wearing.up for wearing in seen], axis=0), abs=0.02)
+    assert calibration.WAIST.gait == pytest.approx(np.mean([wearing.gait for wearing in seen], axis=0), abs=0.001)
+    assert calibration.WAIST.up == pytest.approx(np.mean([wearing.up for wearing in seen], axis=0), abs=0.02)
 
 
 @needs_hapt
 def test_turned_test_people_come_within_two_points(hapt):
-    model = modelfile.load("waist")
+    model = model_file.load("waist")
     turned = [TURNS[int(r.subject) % len(TURNS)].rotate(r) for r in hapt[0]]
     straight, calibrated = (
         evaluate(model, recordings, [model.trace(r) for r in recordings]).accuracy
-        for recordings in (hapt[0], calibrate.by_person(turned))
+        for recordings in (hapt[0], calibration.by_person(turned))
     )
     assert calibrated > straight - 0.02

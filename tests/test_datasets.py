@@ -7,9 +7,9 @@ from support import person, write_csv
 
 from host_tools.targets.unix import write_files
 from trainer.errors import ViperharError
-from trainer.learn.dataset import Dataset
 from trainer.readers import sources
 from trainer.readers.sets import SETS
+from trainer.training.dataset import Dataset
 
 
 @pytest.fixture

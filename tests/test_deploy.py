@@ -17,7 +17,7 @@ from host_tools.deploy import board as boards
 from host_tools.deploy import install
 from host_tools.targets import build, unix
 from trainer.errors import ViperharError
-from trainer.recognise import modelfile
+from trainer.inference import model_file
 
 PICO = boards.load("pico")
 SURVEY = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}
@@ -41,12 +41,12 @@ def test_emulate_deploy_monitor_with_no_image(cli, model_path, tmp_path, monkeyp
 def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tmp_path):
     own = {"main.py": b"print('mine')", "boot.py": b"# mine", "main_backup1.py": b"# older", "data.txt": b"1"}
     flash = tmp_path / "flash"
-    unix.write_files(flash, own | deployed(modelfile.load(model_path)) | own)
-    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/worn/program.mpy": b"damaged"})
+    unix.write_files(flash, own | deployed(model_file.load(model_path)) | own)
+    unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/app/application.mpy": b"damaged"})
     with unix_board(tmp_path, person(9).samples) as port:
         deploy = ("deploy", model_path, "--board", "pico", "--port", port)
         first = cli.json(*deploy, "--keep-main")
-        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/worn/program.mpy"], own["main.py"])
+        assert (first["copied"], (flash / "main.py").read_bytes()) == (["viperhar/app/application.mpy"], own["main.py"])
         assert "viperhar calibrate" in cli.notes
         second = cli.json(*deploy, "--sda", 8, "--scl", 9)
         assert (second["copied"], second["backup"]) == (["viperhar/settings.json", "main.py"], "main_backup2.py")
@@ -79,7 +79,7 @@ except Cut:
 
 @needs_unix
 def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, tmp_path):
-    old = deployed(trained("compact")) | {"viperhar/worn/program.mpy": b"older"}
+    old = deployed(trained("compact")) | {"viperhar/app/application.mpy": b"older"}
     new_model = replace(trained("compact"), classes=("a", "b", "c", "d"))
     new = deployed(new_model)
     changed = {path: content for path, content in new.items() if old[path] != content}
@@ -102,7 +102,7 @@ def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, t
     state_after(2, parcel)
     (line,) = unix.run(f"import os\nos.chdir('{tmp_path}/flash')\nexec(open('main.py').read())", {})
     assert "cut off" in json.loads(line)["message"]
-    modelfile.save(new_model, tmp_path / "new.vhm")
+    model_file.save(new_model, tmp_path / "new.vhm")
     with unix_board(tmp_path, person(9).samples) as port:
         cli.json("deploy", tmp_path / "new.vhm", "--board", "pico", "--port", port)
         assert cli.lines("monitor", "--port", port, "--count", 1)[0]["activity"] in new_model.classes
@@ -121,9 +121,9 @@ def test_a_folder_copied_by_hand_with_plain_mpremote(cli, model_path, tmp_path):
 @pytest.mark.parametrize("name", boards.names())
 def test_every_board_builds_a_folder_to_copy_by_hand(cli, model_path, tmp_path, name):
     files = cli.json("deploy", model_path, "--board", name, "--out", tmp_path / "out")["files"]
-    assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/worn/journal.mpy"} <= set(files)
+    assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/app/activity_log.mpy"} <= set(files)
     assert not any("bench" in path or "replay" in path for path in files)
-    arch = (tmp_path / "out" / "viperhar" / "recognise" / "quantise.mpy").read_bytes()[2] >> 2 & 15
+    arch = (tmp_path / "out" / "viperhar" / "inference" / "quantiser.mpy").read_bytes()[2] >> 2 & 15
     assert boards.ARCHITECTURES[arch] == boards.load(name).arch
 
 

@@ -6,10 +6,10 @@ from serial_rig import serving, unix_board
 from support import MOTIONS, deployed, needs_rp2040, needs_unix, person
 
 from host_tools.cli import main
-from host_tools.doctor import visit
+from host_tools.doctor import diagnostics
 from host_tools.simulation.boards import PicoBoard
 from host_tools.targets import unix
-from trainer.recognise import modelfile
+from trainer.inference import model_file
 
 STILL = person(9, motions={"lie": MOTIONS["lie"]}).samples
 NAMES = ["MicroPython", "Memory", "Flash", "I2C scan", "IMU", "Rate", "Gravity", "Noise", "Kernels", "Speed"]
@@ -41,10 +41,12 @@ def test_a_healthy_pico_and_one_with_a_bad_chip(failures):
 
 @needs_unix
 def test_the_board_is_left_as_it_was_and_wrong_bits_are_noticed(failures, tmp_path, monkeypatch):
-    files = deployed(modelfile.load("waist"), log=False)
+    files = deployed(model_file.load("waist"), log=False)
     unix.write_files(flash := tmp_path / "flash", files)
-    right = visit._expected
-    monkeypatch.setattr(visit, "_expected", lambda *given: right(*given) + np.eye(1, right(*given).shape[1], dtype=int))
+    right = diagnostics._expected
+    monkeypatch.setattr(
+        diagnostics, "_expected", lambda *given: right(*given) + np.eye(1, right(*given).shape[1], dtype=int)
+    )
     with unix_board(tmp_path, STILL) as port:
         assert failures(port) == {"Kernels": "0 of 5 windows as on this computer"}
     assert {p.relative_to(flash).as_posix(): p.read_bytes() for p in flash.rglob("*") if p.is_file()} == files

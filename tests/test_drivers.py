@@ -7,8 +7,8 @@ import pytest
 from scipy.signal import resample_poly
 from support import deployed, needs_hapt, needs_unix, on_rig
 
-from trainer.evaluate import evaluate
-from trainer.recognise import modelfile
+from trainer.inference import model_file
+from trainer.metrics.activities import evaluate
 from trainer.recording import to_counts
 
 pytestmark = needs_unix
@@ -32,7 +32,7 @@ NO_GYROSCOPE = ("Lis3dh", "Bma423")
 SETUPS = [
     (chip, gyroscope) for chip in CHIPS for gyroscope in (False, True) if not (gyroscope and chip in NO_GYROSCOPE)
 ]
-WAIST = modelfile.load("waist")
+WAIST = model_file.load("waist")
 FINE_HZ = 800  # a chip picks the nearest of these samples
 LEVEL_G, LEVEL_DPS = np.array([1, -0.5, 5]), np.array([10, -200, 700])
 WAVE = np.sin(2 * np.pi * np.arange(FINE_HZ)[:, None] / FINE_HZ * 2)  # 2 Hz
@@ -119,7 +119,7 @@ except SensorError as error:
 @needs_hapt
 @pytest.mark.parametrize("chip", CHIPS)
 def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
-    model = modelfile.load("waist-acc" if chip in NO_GYROSCOPE else "waist")
+    model = model_file.load("waist-acc" if chip in NO_GYROSCOPE else "waist")
     person = [recording for recording in hapt[0] if recording.subject == "2"]
     played = []
     for recording in person:

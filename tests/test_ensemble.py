@@ -5,13 +5,14 @@ import pytest
 from support import MOTIONS, assert_identical, hard_inputs, needs_unix, person
 
 from trainer.errors import ViperharError
-from trainer.evaluate import evaluate
-from trainer.learn import committee, ensemble
-from trainer.learn.dataset import Dataset
-from trainer.learn.methods import train
-from trainer.learn.options import Options
-from trainer.learn.selection import select
-from trainer.recognise.classifiers.ensemble import Layer, tally
+from trainer.metrics.activities import evaluate
+from trainer.papers.bouchut import training as bouchut_training
+from trainer.papers.bouchut import voters as pairwise
+from trainer.papers.bouchut.ensemble import Layer, tally
+from trainer.papers.feature_selection import select
+from trainer.training.dataset import Dataset
+from trainer.training.methods import train
+from trainer.training.options import Options
 
 VOTE_ERROR = 3  # of 255, on average
 
@@ -31,10 +32,12 @@ def test_a_layer_rounds_its_float_weights():
 
 def test_integer_votes_follow_scikit_learns(trained):
     options = Options(method="ensemble")
-    final, _ = select(Dataset([person(n) for n in range(1, 5)]), options, ensemble.FEATURES, ensemble.POINTS, True)
+    final, _ = select(
+        Dataset([person(n) for n in range(1, 5)]), options, bouchut_training.FEATURES, bouchut_training.POINTS, True
+    )
     model = trained("ensemble")
     points = model.quantiser.quantise(model.features.extract(person(9).samples))
-    floats = committee.Committee(final, len(MOTIONS), 16, 0).votes(points)
+    floats = pairwise.Committee(final, len(MOTIONS), 16, 0).votes(points)
     assert np.abs(model.classifier.votes(points) - floats).mean(axis=0).max() < VOTE_ERROR
 
 

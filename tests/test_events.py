@@ -25,19 +25,21 @@ from support import (
 
 import viperhar
 from host_tools import targets
+from host_tools.device import activity_log
 from host_tools.targets import detect, unix
-from host_tools.wire import journal
-from trainer.events import learn, pasts, score, streams
-from trainer.learn.options import Options
-from trainer.recognise import modelfile
-from trainer.recognise.binary import ModelError
+from trainer.inference import model_file
+from trainer.inference.binary import ModelError
+from trainer.metrics import events as event_metrics
 from trainer.recording import Recording, Stretch, to_counts
+from trainer.training import events as event_training
+from trainer.training.augment import preroll, streams
+from trainer.training.options import Options
 
 STREAM = gesturing(9, 4)
 
 
 def scored(detector, *recordings):
-    return score.score(detector, recordings)
+    return event_metrics.score(detector, recordings)
 
 
 @pytest.mark.parametrize("shift", range(0, 64, 9))
@@ -52,7 +54,7 @@ def test_the_score_tells_the_ways_of_being_wrong(detector):
     first, second, *_, last = STREAM.stretches
     truth = (first._replace(activity=second.activity), Stretch(second.start, STREAM.stretches[2].stop, second.activity))
     result = scored(detector, replace(STREAM, stretches=(*truth, Stretch(0, 10, last.activity), last)))
-    assert [result.count(outcome) for outcome in score.OUTCOMES] == [1, 1, 1, 1]
+    assert [result.count(outcome) for outcome in event_metrics.OUTCOMES] == [1, 1, 1, 1]
     assert result.false.total() == len(STREAM.stretches) - 4
 
 
@@ -86,7 +88,7 @@ def test_a_limit_on_false_detections_is_kept_or_reported():
     stream = gesturing(1, 21)
     shakes = [stretch for stretch in stream.stretches if stretch.activity == "shake"]
     muddled = [replace(stream, stretches=tuple(shake for n, shake in enumerate(shakes) if n % 3))]
-    free, limited = (learn.train(muddled, Options(folds=2, max_false_per_hour=most)) for most in (np.inf, 0))
+    free, limited = (event_training.train(muddled, Options(folds=2, max_false_per_hour=most)) for most in (np.inf, 0))
     assert free.held_out.false.total() > limited.held_out.false.total()
     assert limited.detector.margin > free.detector.margin
     assert bool(limited.warnings) == bool(limited.held_out.false)
@@ -97,7 +99,7 @@ def test_a_trial_gets_a_past_in_its_own_posture():
     donor = Recording("walk", to_counts(np.outer(1 + 0.5 * np.sin(np.arange(600) * np.pi / 12.5), [0, 0, -1])))
 
     def stepped(donor):
-        for longer in pasts.with_pasts([trial] * 20, [trial, donor], np.random.default_rng(0)):
+        for longer in preroll.with_pasts([trial] * 20, [trial, donor], np.random.default_rng(0)):
             ((start, stop, _),) = longer.stretches
             assert start >= 450
             assert np.array_equal(longer.samples[stop - 100 :], trial.samples[300:])
@@ -127,13 +129,13 @@ def test_what_cannot_be_learnt_is_refused():
     with pytest.raises(viperhar.ViperharError, match="give it to `detect`"):
         viperhar.predict(viperhar.load("falls"), STREAM)
     with pytest.raises(viperhar.ViperharError, match="takes only"):
-        learn.train([STREAM], Options(method="paper"))
+        event_training.train([STREAM], Options(method="paper"))
 
 
 @pytest.mark.parametrize("on", LONG_TARGETS)
 def test_the_firmware_is_identical_to_the_host(detector, on):
     recordings = [gesturing(9, 1), fall(), *hard_inputs()[:: 4 if on == "rp2040" else 1]]
-    for each in (detector, *map(viperhar.load, modelfile.DETECTORS)):
+    for each in (detector, *map(viperhar.load, model_file.DETECTORS)):
         result = detect.run(each, recordings, on)
         assert result.mismatches == 0
         assert sum(len(trace.frames) for trace in result.traces) > 2
@@ -141,17 +143,17 @@ def test_the_firmware_is_identical_to_the_host(detector, on):
 
 @needs_unix
 def test_both_loaders_refuse_the_same_damage(detector):
-    whole, rng, files, verdicts = modelfile.encode(detector)[:-4], np.random.default_rng(0), {}, []
+    whole, rng, files, verdicts = model_file.encode(detector)[:-4], np.random.default_rng(0), {}, []
     for n, at in enumerate([*range(4, 16), *rng.integers(16, 340, 150), *range(len(whole) - 12, len(whole))]):
         body = whole[:at] + bytes([rng.integers(256)]) + whole[at + 1 :]
         files[f"{n}.vhm"] = body + struct.pack("<I", zlib.crc32(body))
         try:
-            verdicts.append(str(modelfile.decode(files[f"{n}.vhm"]) is not None))
+            verdicts.append(str(model_file.decode(files[f"{n}.vhm"]) is not None))
         except ModelError:
             verdicts.append("False")
     script = f"""
-from viperhar.recognise.detector import Detector
-from viperhar.recognise.reader import ModelError
+from viperhar.inference.detector import Detector
+from viperhar.inference.binary import ModelError
 for n in range({len(files)}):
     try:
         print(Detector("%d.vhm" % n) is not None)
@@ -164,7 +166,7 @@ for n in range({len(files)}):
 
 WEAR = """
 rig = Rig("Lsm6dsox", 50)
-from viperhar.worn import watch
+from viperhar.app import detector_runner as watch
 tell = watch.Watch._tell
 watch.Watch._tell = lambda *given: print(json.dumps({"told": rig.program.sensor.age_ms() / 1000})) or tell(*given)
 rig.reading = %s
@@ -181,7 +183,7 @@ def test_a_worn_board_tells_within_a_second_and_logs_with_no_host(detector, list
     lines = on_rig(WEAR % (listening, len(STREAM.samples) // 50), STREAM.samples, files)
     names = [name for _, _, name in STREAM.stretches]
     assert [line["name"] for line in lines if line.get("event") == "detected"] == names * listening
-    assert [entry.event for entry in journal.entries(lines[-1]["log"].encode()) if entry.event] == names
+    assert [entry.event for entry in activity_log.entries(lines[-1]["log"].encode()) if entry.event] == names
     late = [line["told"] for line in lines if "told" in line] - np.array([e.stop for e in STREAM.stretches]) / 50
     assert late.max() < 1
 
@@ -219,7 +221,7 @@ for _, wearer in zip(range({STREAM.windows}), Wearable()):
 
 @needs_unix
 def test_recording_repetitions(cli, model_path, tmp_path):
-    unix.write_files(tmp_path / "flash", deployed(modelfile.load(model_path)))
+    unix.write_files(tmp_path / "flash", deployed(model_file.load(model_path)))
     with unix_board(tmp_path, STREAM.samples, speed=50) as port:
         cli.json("record", "--events", "tap,flick", "--repetitions", 2, "-o", tmp_path / "me.csv", "--port", port)
     assert "once (4 of 4)" in cli.notes

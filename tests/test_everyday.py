@@ -9,15 +9,15 @@ from support import MOTIONS, assert_identical, hard_inputs, needs_data, needs_ha
 
 import viperhar
 from host_tools.reproduce.study import turned
-from trainer.learn.dataset import Dataset
+from trainer.inference import model_file
+from trainer.inference.features.gravity_aligned import UprightBank
+from trainer.inference.rotation import Rotation
+from trainer.inference.smoother import Smoother
 from trainer.readers import sources
-from trainer.recognise import modelfile
-from trainer.recognise.features.upright import UprightBank
-from trainer.recognise.rotation import Rotation
-from trainer.recognise.smooth import Smoother
 from trainer.recording import Recording, to_counts
+from trainer.training.dataset import Dataset
 
-EVERYDAY = modelfile.load("everyday")
+EVERYDAY = model_file.load("everyday")
 DOING = {"resting": MOTIONS["stand"], "walking": MOTIONS["walk"], "running": MOTIONS["run"]}
 
 
@@ -104,7 +104,7 @@ def test_everyday_on_hapt_which_it_never_saw(hapt):
     score = viperhar.evaluate(EVERYDAY, recordings)
     assert (score.windows, score.ignored) == (10013, [])
     assert score.smoothed_accuracy > 0.99
-    assert modelfile.size(EVERYDAY) <= 5000
+    assert model_file.size(EVERYDAY) <= 5000
     assert_identical(EVERYDAY, recordings[:18], "unix")
 
 

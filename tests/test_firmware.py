@@ -9,9 +9,9 @@ import pytest
 from support import LONG_TARGETS, TARGETS, assert_identical, hard_inputs, needs_unix, person
 
 from host_tools import targets
-from host_tools.cost import bench
+from host_tools.benchmark import timing
 from host_tools.targets import build, replay
-from trainer.recognise import fixed, modelfile
+from trainer.inference import intmath, model_file
 from trainer.recording import Recording
 
 
@@ -25,7 +25,7 @@ def test_every_module_compiles(arch):
 
 def test_no_float_outside_the_float_twins():
     for name, path in build.sources().items():
-        if not name.startswith("bench/float_"):
+        if "float" not in name:
             for node in ast.walk(ast.parse(path.read_text())):
                 assert not isinstance(node, ast.Div), name
                 assert not isinstance(getattr(node, "value", None), float), name
@@ -35,9 +35,10 @@ def test_no_float_outside_the_float_twins():
 def test_fixed_point_functions_are_identical(on):
     values = sorted({max(2**bit + step, 0) for bit in range(30) for step in (-2, -1, 0, 1, 3**bit % 2**bit)})
     names = ["isqrt", "bit_length", "ilog2"]
-    script = f"from viperhar.recognise import roots\nfor n in {names}: print([getattr(roots, n)(v) for v in {values}])"
+    script = "from viperhar.inference import intmath\n"
+    script += f"for name in {names}: print([getattr(intmath, name)(value) for value in {values}])"
     for name, line in zip(names, targets.run(on, script, {}), strict=True):
-        assert json.loads(line) == getattr(fixed, name)(np.array(values)).tolist(), name
+        assert json.loads(line) == getattr(intmath, name)(np.array(values)).tolist(), name
 
 
 @pytest.mark.parametrize("on", LONG_TARGETS)
@@ -62,10 +63,10 @@ def test_lines_are_json_whatever_the_names_and_numbers(model):
     model = replace(model, classes=('say "hi"', "back\\slash", "Treppe hoch ü", "歩く"))
     script = """
 import micropython
-from viperhar.wire.link import Link
-from viperhar.recognise.recogniser import Recogniser
-from viperhar.wire.hello import hello
-from viperhar.wire.report import Report
+from viperhar.serial.link import Link
+from viperhar.inference.activities import Recogniser
+from viperhar.serial.hello import hello
+from viperhar.serial.window_line import Report
 recogniser = Recogniser("model.vhm")
 hello(Link(), recogniser)
 report, line = Report(recogniser), None
@@ -76,7 +77,7 @@ for window in (99999999, 81920, 81919, 5, 123456789):
     print(line.decode(), end="")
 """
     hello, *lines = map(json.loads, targets.run("unix", script, replay.job_files(model, [])))
-    assert (hello["protocol"], hello["clock"], hello["model"]) == (1, "ticks_us", modelfile.model_id(model))
+    assert (hello["protocol"], hello["clock"], hello["model"]) == (1, "ticks_us", model_file.model_id(model))
     assert tuple(hello["classes"]) == model.classes
     assert [line["window"] for line in lines] == [99999999, 81920, 81919, 5, 23456789]
     assert_identical(model, [person(9)], "unix")
@@ -85,8 +86,8 @@ for window in (99999999, 81920, 81919, 5, 123456789):
 @needs_unix
 def test_the_float_twin_computes_the_same_thing(model):
     """Otherwise the speed-up over it would mean nothing."""
-    twin = bench.float_windows(model, "unix", 16)
-    trace = model.trace(Recording("motion", bench.motion(16)))
+    twin = timing.float_windows(model, "unix", 16)
+    trace = model.trace(Recording("motion", timing.motion(16)))
     levels = model.quantiser.quantise(np.rint([window["features"] for window in twin]).astype(np.int64))
     assert np.abs(levels - model.quantiser.quantise(trace.features)).mean() < 1
     best = np.where(

@@ -8,14 +8,20 @@ from support import MOTIONS, needs_rp2040, person, write_csv
 
 from host_tools.reproduce.pedram import TABLE_I
 from host_tools.targets import replay
-from trainer.learn import cover, deadlines, tree
-from trainer.recognise import modelfile
-from trainer.recognise.classifiers.hierarchy import classes_below
+from trainer.inference import model_file
+from trainer.papers.pedram import deadlines, set_cover, tree_shape
+from trainer.papers.pedram.svm_tree import classes_below
 
 
 def test_table_one():
-    depths = [tree.huffman_depths(shares) for shares, *_ in TABLE_I]
-    assert [tree.expected_depth(row[0], d) for row, d in zip(TABLE_I, depths, strict=True)] == [230, 237, 231, 250, 231]
+    depths = [tree_shape.huffman_depths(shares) for shares, *_ in TABLE_I]
+    assert [tree_shape.expected_depth(row[0], d) for row, d in zip(TABLE_I, depths, strict=True)] == [
+        230,
+        237,
+        231,
+        250,
+        231,
+    ]
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -24,13 +30,13 @@ def test_depth_limited_trees_equal_the_brute_force_optimum(seed):
     count = rng.integers(2, 7)
     shares, limits = (rng.integers(1, 8, count) ** 3).tolist(), rng.integers(1, count + 1, count).tolist()
     trees = [d for d in itertools.product(*(range(1, limit + 1) for limit in limits)) if sum(0.5**n for n in d) == 1]
-    depths = tree.limited_depths(shares, limits)
+    depths = tree_shape.limited_depths(shares, limits)
     if not trees:
         assert depths is None
         return
     assert tuple(depths) in trees
-    assert tree.expected_depth(shares, depths) == min(tree.expected_depth(shares, other) for other in trees)
-    below = classes_below(tree.branches(depths))
+    assert tree_shape.expected_depth(shares, depths) == min(tree_shape.expected_depth(shares, other) for other in trees)
+    below = classes_below(tree_shape.branches(depths))
     assert [sum(c in members for members in below) - 1 for c in range(count)] == depths
 
 
@@ -39,7 +45,7 @@ def test_the_greedy_cover_against_the_exact_integer_programme():
     for seed in range(20):
         points = np.random.default_rng(seed).random((60, 2))
         near = np.linalg.norm(points[:, None] - points[:30], axis=2) < 0.22
-        chosen = cover.greedy_cover(near)
+        chosen = set_cover.greedy_cover(near)
         assert near[chosen].any(axis=0).all()
         exact = milp(np.ones(60), constraints=LinearConstraint(near.T.astype(int), lb=1), integrality=1, bounds=(0, 1))
         ratios.append(len(chosen) / round(exact.fun))
@@ -92,7 +98,7 @@ def test_bad_options(cli, train, words, cause):
 @needs_rp2040
 def test_deadlines_use_the_boards_real_costs(cli, train, tmp_path):
     cli.json(*train, "--epsilon", 0, "--frequencies", ",".join(f"{name}={3**n}" for n, name in enumerate(MOTIONS)))
-    model = modelfile.load(tmp_path / "m.vhm")
+    model = model_file.load(tmp_path / "m.vhm")
     expected = dict(
         zip(model.classes, deadlines.path_cycles(model.classes, model.features, model.classifier), strict=True)
     )

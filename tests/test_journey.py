@@ -10,9 +10,9 @@ import pytest
 from serial_rig import Scripted, emulating, serving, unix_board
 from support import MOTIONS, ROOT, needs_rp2040, needs_unix, person, write_csv
 
-from host_tools.wire.transport import Transport
+from host_tools.device.transport import Transport
+from trainer.inference.rotation import Rotation
 from trainer.readers import sources
-from trainer.recognise.rotation import Rotation
 from trainer.recording import Recording
 
 DOING = {"resting": MOTIONS["stand"], "walking": MOTIONS["walk"], "running": MOTIONS["run"]}

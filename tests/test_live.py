@@ -7,7 +7,7 @@ import pytest
 from support import MOTIONS, ROOT, deployed, needs_unix, person, rig_files
 
 from host_tools.targets import unix
-from trainer.recognise import modelfile
+from trainer.inference import model_file
 from trainer.recording import Recording
 
 pytestmark = needs_unix
@@ -26,13 +26,13 @@ STROLL = person(9, motions={name: MOTIONS[name] for name in ("stand", "walk")}).
 
 
 def run(example, seconds, samples=STROLL, events=""):
-    files = deployed(modelfile.load("everyday"), keep_main=True)
+    files = deployed(model_file.load("everyday"), keep_main=True)
     files["example.py"] = (ROOT / "docs" / "examples" / f"{example}.py").read_bytes()
     return list(unix.run(RUN % (events, seconds), rig_files(samples) | files, heap="8M"))
 
 
 def test_a_loop_gives_the_hosts_answers():
-    model, lines = modelfile.load("everyday"), run("light", 40)
+    model, lines = model_file.load("everyday"), run("light", 40)
     assert len(lines) == pytest.approx(40 / 1.28 - 1, abs=2)
     assert lines == [model.names[n] for n in model.trace(Recording("", STROLL)).activity[: len(lines)]]
     assert {"resting", "walking"} <= set(lines)
@@ -46,7 +46,7 @@ def test_a_fault_is_told_and_mended():
 
 def test_polling():
     steps = [json.loads(line.split()[0]) for line in run("pedometer", 40)]
-    assert steps == modelfile.load("everyday").trace(Recording("", STROLL)).steps[: len(steps)].tolist()
+    assert steps == model_file.load("everyday").trace(Recording("", STROLL)).steps[: len(steps)].tolist()
     assert steps[-1] > 20
 
 

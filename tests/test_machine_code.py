@@ -4,16 +4,16 @@ import json
 from dataclasses import replace
 
 import pytest
-from bare import mpy
-from bare.board import CPUS, Board, machine_functions
-from bare.xtensa import QEMU
 from conftest import KINDS
+from cpu_emulation import mpy
+from cpu_emulation.board import CPUS, Board, machine_functions
+from cpu_emulation.xtensa import QEMU
 from support import deployed, gesturing, hard_inputs, needs_unix, on_rig, person, rig_files
 
 from host_tools import targets
 from host_tools.targets import build, detect, replay
-from trainer.recognise import modelfile
-from trainer.recognise.rotation import Rotation
+from trainer.inference import model_file
+from trainer.inference.rotation import Rotation
 
 needs_qemu = pytest.mark.skipif(not QEMU, reason="no qemu-xtensa; it is in the package qemu-user")
 ARCHITECTURES = [pytest.param(arch, marks=needs_qemu if arch == "xtensawin" else ()) for arch in CPUS]
@@ -48,7 +48,7 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
     for model in [*map(trained, KINDS), summing]:
         assert mismatches(board, model, RECORDINGS, monkeypatch) == 0
 
-    for each in (detector, modelfile.load_detector("transitions")):
+    for each in (detector, model_file.load_detector("transitions")):
         assert detect.run(each, [gesturing(9, 1), *RECORDINGS], "bare").mismatches == 0
 
     files = deployed(trained("compact"), [detector], watchdog=True)
@@ -58,7 +58,7 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
     lines = map(json.loads, board.run("from rig import Rig\n" + WEAR, rig_files(samples) | files))
     assert without_times(lines) == without_times(on_rig(WEAR, samples, files))
 
-    shipped = [path.partition("/")[2].removesuffix(".mpy") for path in build.firmware(arch) if "/bench/" not in path]
+    shipped = [path.partition("/")[2].removesuffix(".mpy") for path in build.firmware(arch) if "/bench" not in path]
     shipped = [name for name in shipped if name.replace("_viper", "_thumb") == name or not arch.startswith("arm")]
     idle = {function for name in shipped for function in machine_functions(name)} - board.called
     assert [name for _, name, _ in idle] == ["lap"]  # of which each CPU uses one of two
@@ -66,7 +66,7 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
 
 @pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_a_changed_instruction_is_noticed(arch, trained, monkeypatch, tmp_path):
-    (tmp_path / "wrong.py").write_text(build.sources()["recognise/quantise"].read_text().replace(">> 14", ">> 13"))
+    (tmp_path / "wrong.py").write_text(build.sources()["inference/quantiser"].read_text().replace(">> 14", ">> 13"))
     _, wrong = mpy.read(build.compile_file(tmp_path / "wrong.py", arch)).functions[-1]
 
     def alter(name, code):

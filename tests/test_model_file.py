@@ -10,14 +10,14 @@ from support import hard_inputs, needs_unix
 
 from host_tools import targets
 from host_tools.targets import replay
-from trainer.recognise import modelfile
-from trainer.recognise.binary import ModelError
-from trainer.recognise.classifiers.machine import Machine
+from trainer.inference import model_file
+from trainer.inference.binary import ModelError
+from trainer.papers.binary_svm import Machine
 
 LOADER = """
 import json
-from viperhar.recognise.recogniser import Recogniser
-from viperhar.recognise.reader import ModelError
+from viperhar.inference.activities import Recogniser
+from viperhar.inference.binary import ModelError
 samples = open("samples.bin", "rb")
 for number in range(%d):
     try:
@@ -41,7 +41,7 @@ def sealed(body):
 
 def on_host(data):
     try:
-        trace = modelfile.decode(data).trace(RECORDING)
+        trace = model_file.decode(data).trace(RECORDING)
     except ModelError as error:
         return str(error)
     return [*trace.scores[-1].tolist(), trace.activity[-1], trace.confidence[-1]]
@@ -56,14 +56,14 @@ def outcomes(model, files):
 
 
 def test_round_trip(model):
-    data = modelfile.encode(model)
-    assert modelfile.encode(modelfile.decode(data)) == data
-    assert modelfile.decode(data).trace(RECORDING).differs(model.trace(RECORDING)) == 0
+    data = model_file.encode(model)
+    assert model_file.encode(model_file.decode(data)) == data
+    assert model_file.decode(data).trace(RECORDING).differs(model.trace(RECORDING)) == 0
 
 
 @needs_unix
 def test_each_kind_of_damage_is_named(model):
-    data = modelfile.encode(model)
+    data = model_file.encode(model)
     causes = {
         b"": "truncated",
         data[:10]: "truncated",
@@ -73,7 +73,7 @@ def test_each_kind_of_damage_is_named(model):
         data[:100] + bytes([data[100] ^ 1]) + data[101:]: "corrupt",
         data[:4] + b"\x63" + data[5:]: "newer",
         sealed(data[:13] + b"\x63" + data[14:-4]): "newer",
-        sealed(data[:-4] + bytes(modelfile.MAX_BYTES)): "too large",
+        sealed(data[:-4] + bytes(model_file.MAX_BYTES)): "too large",
         sealed(data[:-4] + bytes(4)): "unused",
         sealed(data[:-8]): "past the end",
         sealed(data[:20] + b"\xff" + data[21:-4]): "class names",
@@ -89,7 +89,7 @@ def test_weights_that_would_overflow_or_stray_are_refused(trained):
 
     def with_terms(terms):
         machine = Machine(np.array(terms), np.zeros((0, 2), np.int64), 0)
-        return modelfile.encode(replace(model, classifier=replace(svm, machines=(machine, *svm.machines[1:]))))
+        return model_file.encode(replace(model, classifier=replace(svm, machines=(machine, *svm.machines[1:]))))
 
     files = [with_terms(terms) for terms in ([[0, 65535]] * 4, [[0, 65535]] * 5, [[len(svm.kernel.vectors), 1]])]
     fits, overflows, strays = outcomes(model, files)
@@ -99,7 +99,7 @@ def test_weights_that_would_overflow_or_stray_are_refused(trained):
 
 @needs_unix
 def test_seeded_mutations_with_a_valid_crc(model):
-    body = modelfile.encode(model)[:-4]
+    body = model_file.encode(model)[:-4]
     rng = np.random.default_rng(0)
     files = []
     for _ in range(1000):

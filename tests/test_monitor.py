@@ -6,9 +6,9 @@ from datetime import datetime
 from rich.console import Console
 from serial_rig import Scripted, serving, wire
 
+from host_tools.device import protocol
 from host_tools.monitor.history import History
 from host_tools.monitor.view import render
-from host_tools.wire import protocol
 
 HELLO = {"event": "hello", "protocol": 1, "hz": 125000000, "model": "abc", "classes": ["sit"], "imu": "LIS3DH"}
 

@@ -11,7 +11,7 @@ import serial
 from serial_rig import unix_board
 from support import needs_unix, person
 
-from host_tools.wire import ports, protocol, transport
+from host_tools.device import ports, protocol, transport
 from trainer.errors import ViperharError
 
 

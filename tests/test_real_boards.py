@@ -5,16 +5,16 @@ import json
 import pytest
 from support import deployed, needs_rp2040, needs_unix, on_rig, person
 
-from host_tools.cost import worn
+from host_tools.benchmark import whole_board
 from host_tools.deploy import board as boards
 from host_tools.deploy import install
-from trainer.recognise import modelfile
+from trainer.inference import model_file
 
 PRETEND = """
 import sys
 rig = Rig("Mpu6050", 50)
 import machine
-import viperhar.recognise.clock, viperhar.wire.cable
+import viperhar.inference.stopwatch, viperhar.serial.usb
 
 class Sys:
     "The real one, but for what the board says that it is."
@@ -25,15 +25,15 @@ class Sys:
 
 def pretend(platform, name=""):
     sys.modules["sys"] = Sys(platform, name)
-    import viperhar.worn.power, viperhar.worn.watchdog
-    viperhar.worn.power.sys = viperhar.worn.watchdog.sys = sys.modules["sys"]
+    import viperhar.app.light_sleep, viperhar.app.watchdog
+    viperhar.app.light_sleep.sys = viperhar.app.watchdog.sys = sys.modules["sys"]
 """
 
 
 @pytest.fixture
 def run(model_path):
     def run_deployed(script, **choices):
-        files = deployed(modelfile.load(model_path), watchdog=True, **choices)
+        files = deployed(model_file.load(model_path), watchdog=True, **choices)
         return on_rig(PRETEND + script, person(9).samples, files)
 
     return run_deployed
@@ -42,7 +42,7 @@ def run(model_path):
 @pytest.mark.long
 @needs_rp2040
 def test_a_pulled_cable_neither_freezes_nor_spins_a_pico():
-    stand_in, lines = worn.start(modelfile.load("everyday"))
+    stand_in, lines = whole_board.start(model_file.load("everyday"))
     pico = stand_in.pico
     assert next(line for line in lines if line.get("window") == 2)["awake_us"] > 0
     pico.cable.pull()
@@ -97,7 +97,7 @@ def test_ctrl_c_stops_the_right_watchdog(run, name, register):
 def test_a_shared_drive_is_not_written_while_a_computer_has_it(run):
     lines = run(
         """
-import os, viperhar.wire.console as console
+import os, viperhar.serial.console as console
 console.moved = lambda _: rig.seconds() < 100
 look = lambda: print(json.dumps({"written": "activity.log" in os.listdir("viperhar")}))
 rig.schedule([(99, look), (105, look), (106, rig.interrupt)])
@@ -112,5 +112,5 @@ rig.wear()
 def test_a_pico_2_has_two_builds(cli, model_path, tmp_path, number, arch):
     assert install.architecture({"version": [1, 24, 0], "mpy": number << 10 | 774}, boards.load("pico2")) == arch
     cli.json("deploy", model_path, "--board", "pico2", "--arch", arch, "--out", tmp_path)
-    assert (tmp_path / "viperhar" / "worn" / "pace.mpy").read_bytes()[2] >> 2 & 15 == number
+    assert (tmp_path / "viperhar" / "sampling" / "fifo_timing.mpy").read_bytes()[2] >> 2 & 15 == number
     assert json.loads((tmp_path / "viperhar" / "settings.json").read_text())["sda"] == 4

@@ -10,8 +10,8 @@ from support import deployed, fall, needs_unix, person
 
 import viperhar
 from host_tools.deploy import board as boards
+from host_tools.device import activity_log, raw_log
 from host_tools.targets import replay, unix
-from host_tools.wire import journal, tape
 
 FIRST_ANSWERS = {name.removeprefix("v1-"): answers for name, answers in stored(FIRST, "answers.json").items()}
 LATEST_ANSWERS, FORMAT_ANSWERS = stored(LATEST, "answers.json"), stored(LATEST, "format-answers.json")
@@ -63,9 +63,9 @@ def test_the_latest_releases_models_give_the_same_answers(name):
 def test_the_later_formats():
     assert with_steps(viperhar.load(LATEST / "format-2.vhm")) == FORMAT_ANSWERS["v2-everyday.vhm"]
     assert viperhar.load(LATEST / "format-3.vhm").trace(MOTION).scores.tolist() == FORMAT_ANSWERS["v3-detector.vhm"]
-    entries = journal.entries((LATEST / "activity.log").read_bytes())
+    entries = activity_log.entries((LATEST / "activity.log").read_bytes())
     assert [list(map(str, entry)) for entry in entries] == FORMAT_ANSWERS["v2-activity.log"]
-    hops = tape.hops((LATEST / "raw.bin").read_bytes())
+    hops = raw_log.hops((LATEST / "raw.bin").read_bytes())
     assert [[hop.seconds, hop.samples.sum()] for hop in hops] == FORMAT_ANSWERS["v1-raw.bin"]
 
 

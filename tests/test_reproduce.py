@@ -11,9 +11,9 @@ import pytest
 from releases import FIRST
 from support import MOTIONS, person
 
-from host_tools.cost import battery
+from host_tools.benchmark import battery
 from host_tools.reproduce import anguita, compact
-from trainer.learn import committee
+from trainer.papers.bouchut import voters as pairwise
 from trainer.readers.sets import SETS
 from trainer.recording import from_counts
 
@@ -39,7 +39,7 @@ def test_every_part_writes_its_tables_and_plots(cli, tmp_path, monkeypatch):
         archive.writestr("RawData/labels.txt", labels)
     monkeypatch.setenv("VIPERHAR_DATA", str(tmp_path))
     monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
-    monkeypatch.setattr(committee, "FULL_TREES", 16)
+    monkeypatch.setattr(pairwise, "FULL_TREES", 16)
     monkeypatch.setattr(compact, "BUDGETS", (800, 3000))
     monkeypatch.setitem(SETS, "watch", replace(SETS["watch"], recordings=lambda _: [person(8), person(9)]))
 

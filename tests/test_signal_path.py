@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from support import hard_inputs, person
 
-from trainer import baseline
+from trainer.inference import intmath
+from trainer.inference.features.window import Signal, dot, windows
+from trainer.inference.intmath import BIAS
+from trainer.papers.anguita import filters, float_baseline, spectrum
+from trainer.papers.anguita.features import PaperFeatures
 from trainer.readers.sets import watch
-from trainer.recognise import fixed
-from trainer.recognise.features import filters, spectrum
-from trainer.recognise.features.paper import PaperFeatures
-from trainer.recognise.features.window import Signal, dot, windows
-from trainer.recognise.fixed import BIAS
 
 # The errors allowed. A count is 1/4096 g.
 LOG_ERROR_BITS = 0.012
@@ -35,37 +34,37 @@ def motion():
 
 def test_square_root_and_bit_length_are_exact():
     values = np.concatenate([np.arange(5000), np.arange(1, 32768) ** 2, np.arange(1, 32768) ** 2 - 1])
-    roots = fixed.isqrt(values)
+    roots = intmath.isqrt(values)
     assert ((roots**2 <= values) & (values < (roots + 1) ** 2)).all()
-    assert fixed.bit_length(values).tolist() == [int(value).bit_length() for value in values]
+    assert intmath.bit_length(values).tolist() == [int(value).bit_length() for value in values]
 
 
 def test_logarithm():
     values = np.unique(np.geomspace(1, 2**30 - 1, 20000).astype(np.int64))
-    assert np.abs(fixed.ilog2(values) / 256 - np.log2(values)).max() < LOG_ERROR_BITS
+    assert np.abs(intmath.ilog2(values) / 256 - np.log2(values)).max() < LOG_ERROR_BITS
 
 
 def test_power():
     values = np.arange(5000)
-    assert np.abs(fixed.iexp2(values) / 2**14 - 0.5 ** (values / 256)).max() < EXP_ERROR
+    assert np.abs(intmath.iexp2(values) / 2**14 - 0.5 ** (values / 256)).max() < EXP_ERROR
 
 
 def test_denoise(motion):
-    for axis, expected in zip(motion.T[:3], baseline.denoise(motion).T, strict=True):
+    for axis, expected in zip(motion.T[:3], float_baseline.denoise(motion).T, strict=True):
         error = np.abs(filters.denoise(axis.copy()) - BIAS - expected).max()
         assert error < ROUNDING_COUNTS + DENOISE_ERROR_OF_SWING * np.ptp(expected)
 
 
 def test_gravity(motion):
     total = motion[:, :3].astype(np.int64)
-    for axis, expected in zip(total.T, baseline.gravity(total.astype(float)).T, strict=True):
+    for axis, expected in zip(total.T, float_baseline.gravity(total.astype(float)).T, strict=True):
         error = np.abs(filters.gravity(axis + BIAS) - BIAS - expected).max()
         assert error < ROUNDING_COUNTS + GRAVITY_ERROR_OF_SWING * np.ptp(axis)
 
 
 def test_gravity_does_not_drift_over_a_day():
     total = 4096 + np.random.default_rng(0).integers(-1500, 1501, DAY)
-    error = (filters.gravity(total + BIAS) - BIAS - baseline.gravity(total.astype(float))).reshape(24, -1)
+    error = (filters.gravity(total + BIAS) - BIAS - float_baseline.gravity(total.astype(float))).reshape(24, -1)
     assert np.abs(error).max() < ROUNDING_COUNTS
     assert np.abs(error.mean(axis=1)).max() < 0.02
 
@@ -100,7 +99,7 @@ def test_fft(motion):
 
 
 def test_the_17_features(motion):
-    got, expected = PaperFeatures().extract(motion).astype(float), baseline.features(motion)
+    got, expected = PaperFeatures().extract(motion).astype(float), float_baseline.features(motion)
     got[:, 4:7] -= BIAS
     allowed = FEATURE_ERROR_COUNTS + FEATURE_ERROR_SHARE * np.abs(expected[:, :10])
     assert (np.abs(got[:, :10] - expected[:, :10]) < allowed).all()

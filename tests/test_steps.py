@@ -9,7 +9,7 @@ from support import assert_identical, deployed, hard_inputs, needs_data, needs_u
 
 import viperhar
 from host_tools.targets import replay, unix
-from trainer.recognise.steps import StepCounter
+from trainer.inference.step_counter import StepCounter
 from trainer.recording import Recording, to_counts
 
 EVERYDAY = viperhar.load("everyday")
@@ -75,7 +75,7 @@ recogniser, samples = Recogniser(), array("h", open("samples.bin", "rb").read())
 print([recogniser.steps for at in range(0, len(samples), 6) if recogniser.add(*samples[at : at + 3])])
 """
     files = deployed(EVERYDAY)
-    assert "viperhar/recognise/steps.mpy" in files
+    assert "viperhar/inference/step_counter.mpy" in files
     (line,) = unix.run(script, files | replay.job_files(EVERYDAY, [recording.samples]))
     assert json.loads(line) == [prediction.steps for prediction in viperhar.predict(EVERYDAY, recording)]
     assert json.loads(line)[-1] == pytest.approx(40, abs=1)

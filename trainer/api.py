@@ -8,22 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import evaluate as scoring
 from .errors import ViperharError as ViperharError
 from .estimator import ActivityClassifier as ActivityClassifier
-from .evaluate import Evaluation
-from .events import learn as events
-from .events.streams import streamed
-from .learn import methods
-from .learn.options import Options
+from .inference.detector import Detection, Detector
+from .inference.features.window import windows as cut
+from .inference.model import Model
+from .inference.model_file import load_either
+from .inference.model_file import save as save
+from .metrics import activities as scoring
+from .metrics.activities import Evaluation
 from .readers import sources
 from .readers.hints import Hints
-from .recognise.detector import Detection, Detector
-from .recognise.features.window import windows as cut
-from .recognise.model import Model
-from .recognise.modelfile import load_either
-from .recognise.modelfile import save as save
 from .recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
+from .training import events, methods
+from .training.augment.streams import streamed
+from .training.options import Options
 
 
 class _Answer(NamedTuple):

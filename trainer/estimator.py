@@ -9,12 +9,12 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_consistent_length, check_is_fitted
 
 from .errors import ViperharError
-from .learn.methods import train
-from .learn.options import Options
-from .recognise.classifiers import Verdict, costs
-from .recognise.classifiers.compact import CompactSvm
-from .recognise.smooth import COST_PER_BIT, Smoother
+from .inference.classifiers import Verdict, costs
+from .inference.classifiers.budgeted_svm import CompactSvm
+from .inference.smoother import COST_PER_BIT, Smoother
 from .recording import WINDOW, Floats, Recording, Samples, Stretch, checked_counts
+from .training.methods import train
+from .training.options import Options
 
 
 class ActivityClassifier(ClassifierMixin, BaseEstimator):

@@ -4,7 +4,7 @@ from binascii import hexlify
 
 import micropython
 
-from .cost import in_use
+from .timing import in_use
 
 _MOMENT = b'{"event":"moment","frame":%d,"found":%d,"confidence":%d,"features":"%s","scores":"%s"}\r\n'
 
@@ -12,15 +12,15 @@ _MOMENT = b'{"event":"moment","frame":%d,"found":%d,"confidence":%d,"features":"
 def replay(path: str, samples: str, recordings: "list[int]") -> None:
     """`recordings` gives the length of each in hops. Call it before anything else of the package is imported."""
     before = in_use()
-    from ..recognise.clock import UNIT, lap
-    from ..recognise.detector import FRAMES, Detector
-    from ..recognise.features.moments import FRAME
-    from ..recognise.fixed import zeros
-    from ..wire import detected
-    from ..wire.link import Link
+    from ..inference.arrays import zeros
+    from ..inference.detector import FRAMES, Detector
+    from ..inference.features.events import FRAME
+    from ..inference.stopwatch import UNIT, lap
+    from ..serial import detection_line
+    from ..serial.link import Link
 
     detector, link = Detector(path), Link()
-    lines, model, look = detected.lay_out(detector), detector.model, detector.look
+    lines, model, look = detection_line.lay_out(detector), detector.model, detector.look
     link.send("memory", ram=in_use() - before, unit=UNIT)
     hop, laps = zeros("h", 384), zeros("i", 2)
     with open(samples, "rb") as file:
@@ -34,7 +34,7 @@ def replay(path: str, samples: str, recordings: "list[int]") -> None:
                     try:
                         lap(laps, 0)
                         more = look(hop, 64 * number, FRAMES)
-                        line = detected.fill(lines, detector) if more and detector.found >= 0 else None
+                        line = detection_line.fill(lines, detector) if more and detector.found >= 0 else None
                         lap(laps, 1)
                     finally:
                         micropython.heap_unlock()

@@ -4,10 +4,10 @@ from binascii import hexlify
 
 import micropython
 
-from ..recognise.recogniser import Recogniser
-from ..wire.hello import hello
-from ..wire.link import Link
-from ..wire.report import Report
+from ..inference.activities import Recogniser
+from ..serial.hello import hello
+from ..serial.link import Link
+from ..serial.window_line import Report
 
 _TRACE = b'{"event":"trace","features":"%s","scores":"%s"}\r\n'  # the arrays' own bytes, in hex
 

@@ -155,7 +155,11 @@ def dump(paths: "list[str]") -> None:
 def room(path: str) -> None:
     os.chdir("/")
     volume = os.statvfs("/")
-    reply(free=volume[1] * volume[4], size=size_of(path), deployed=bool(size_of("viperhar/worn/tape.mpy")))
+    reply(
+        free=volume[1] * volume[4],
+        size=size_of(path),
+        deployed=bool(size_of("viperhar/app/raw_log.mpy") or size_of("viperhar/worn/tape.mpy")),
+    )
 
 
 def size_of(path: str) -> int:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
-from ...trainer.recognise.modelfile import BUILT_IN, DETECTORS
+from ...trainer.inference.model_file import BUILT_IN, DETECTORS
 from ..deploy import board as boards
-from ..wire.transport import TOOLS
+from ..device.transport import TOOLS
 
 _PINS = ("bus", "sda", "scl")
 

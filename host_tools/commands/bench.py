@@ -2,10 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
 from .. import targets
-from ..cost import battery, bench, worn
+from ..benchmark import battery, timing, whole_board
 from ..deploy import board as boards
 from ..output import terminal
 from . import detectors
@@ -23,16 +23,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    if isinstance(model := modelfile.load_either(args.model), Detector):
+    if isinstance(model := model_file.load_either(args.model), Detector):
         detectors.bench(model, args)
         return
     on = args.on or targets.first_available("rp2040", "unix")
     board = boards.load(args.board)
     # An ESP32's cycles cannot be measured; the RP2040's in viper alone are the nearest thing.
     viper_only = args.viper_only or not board.arch.startswith("arm")
-    cost = bench.measure(model, on, not args.no_float, viper_only)
+    cost = timing.measure(model, on, not args.no_float, viper_only)
     cycles = cost.unit == "cycles"
-    whole = worn.measure(model, viper_only) if cycles else None
+    whole = whole_board.measure(model, viper_only) if cycles else None
     imu, gyroscope = args.imu or board.own_imu or battery.BREAKOUT, model.sensors != "acc"
     no_estimate = battery.why_unknown(board.chip, imu, gyroscope)
     life = None
@@ -60,7 +60,7 @@ def run(args: Namespace) -> None:
         )
         return
     rows: dict[str, object] = {
-        "Measured on": bench.PLACES[on],
+        "Measured on": timing.PLACES[on],
         "Recognising a window": f"{cost.mean:,} {cost.unit}; at worst {cost.worst:,}",
         **{f"  {stage}": f"{spent:,}" for stage, spent in cost.stages.items()},
     }

@@ -5,19 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ...trainer import calibrate
+from ...trainer import calibration
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
-from ...trainer.recognise.rotation import Rotation
+from ...trainer.inference.rotation import Rotation
 from ...trainer.recording import HOP, Recording, Stretch
+from ..device import capture
+from ..device.transport import Transport
 from ..output import terminal
-from ..wire import capture
-from ..wire.transport import Transport
 from .arguments import add_port
 from .reading import add_reading, read_data
 
-_STAND = capture.Step("standing", "stand up straight and still", calibrate.PROTOCOL_SECONDS["standing"])
-_WALK = capture.Step("walking", "walk, straight ahead if you can", calibrate.PROTOCOL_SECONDS["walking"])
+_STAND = capture.Step("standing", "stand up straight and still", calibration.PROTOCOL_SECONDS["standing"])
+_WALK = capture.Step("walking", "walk, straight ahead if you can", calibration.PROTOCOL_SECONDS["walking"])
 _LIE = capture.Step("laying", "lie still on your back", 6)
 _COUNTDOWN_SECONDS = 6
 
@@ -38,11 +38,11 @@ def run(args: Namespace) -> None:
         raise ViperharError("give either a recording or --axes")
     if args.output:
         check_writable(args.output, args.recording, args.like)
-    reference = calibrate.observe(read_data(args, args.like).recordings) if args.like else calibrate.WAIST
+    reference = calibration.observe(read_data(args, args.like).recordings) if args.like else calibration.WAIST
     if args.axes:
         rotation = Rotation.from_axes(args.axes)
     elif args.recording:
-        rotation = calibrate.align(calibrate.observe(read_data(args, args.recording).recordings), reference)
+        rotation = calibration.align(calibration.observe(read_data(args, args.recording).recordings), reference)
     else:
         rotation = _live(args.port, _LIE if args.lie else _WALK, reference)
 
@@ -59,7 +59,7 @@ def run(args: Namespace) -> None:
         terminal.say(f"The sensor is turned by {rotation.degrees:.0f} degrees. Stored in {' and '.join(places)}.")
 
 
-def _live(port: str | None, second: capture.Step, reference: calibrate.Wearing) -> Rotation:
+def _live(port: str | None, second: capture.Step, reference: calibration.Wearing) -> Rotation:
     hops = list(capture.guided(port, [_STAND, second], _COUNTDOWN_SECONDS, terminal.note))
     if any(hop.lost for hop, activity in hops if activity):
         raise ViperharError("samples were lost while calibrating; check the cable and the IMU's wiring, and try again")
@@ -69,7 +69,7 @@ def _live(port: str | None, second: capture.Step, reference: calibrate.Wearing) 
         for name in (_STAND.activity, second.activity)
     )
     recording = Recording("live", np.vstack([hop.samples for hop, _ in hops]), stretches)
-    return calibrate.align(calibrate.observe([recording]), reference).after(hops[0][0].rotation)
+    return calibration.align(calibration.observe([recording]), reference).after(hops[0][0].rotation)
 
 
 def _store(transport: Transport, rotation: Rotation) -> str:

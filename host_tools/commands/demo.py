@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
-from ...trainer.learn.methods import train
-from ...trainer.learn.options import Options
+from ...trainer.inference import model_file
+from ...trainer.inference.model import Trace
+from ...trainer.metrics.activities import evaluate
 from ...trainer.readers import sources
 from ...trainer.readers.sets import SETS
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.model import Trace
+from ...trainer.training.methods import train
+from ...trainer.training.options import Options
 from .. import targets
 from ..output import terminal
 from ..output.strip import strips
@@ -46,8 +46,8 @@ def run(args: Namespace) -> None:
     test, rest = found.split()
 
     say(f"Training on {len({recording.subject for recording in rest})} people")
-    modelfile.save(train(rest, Options(progress=terminal.track)).model, output)
-    model = modelfile.load(output)
+    model_file.save(train(rest, Options(progress=terminal.track)).model, output)
+    model = model_file.load(output)
 
     subject = found.test_subjects[0]
     person = found.chosen([subject])

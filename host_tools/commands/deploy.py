@@ -5,11 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
-from ...trainer.recognise import modelfile
+from ...trainer.inference import model_file
 from ..deploy import bundle
 from ..deploy.install import install
+from ..device.transport import Transport
 from ..output import terminal
-from ..wire.transport import Transport
 from .arguments import add_board, add_port, board_of
 
 
@@ -30,8 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     board = board_of(args)
     assert board
-    model = modelfile.load(args.model)
-    detectors = tuple(map(modelfile.load_detector, dict.fromkeys(args.events or ())))
+    model = model_file.load(args.model)
+    detectors = tuple(map(model_file.load_detector, dict.fromkeys(args.events or ())))
     choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep, detectors)
     if args.arch not in (None, *board.architectures):
         raise ViperharError(f"--arch for {board.title} must be {' or '.join(board.architectures)}")
@@ -48,11 +48,13 @@ def run(args: Namespace) -> None:
     outcome = install(transport, model, board, choices, args.keep_main, terminal.note)
     terminal.warn(outcome.warnings)
     if args.json:
-        terminal.emit({"port": transport.port, "model": modelfile.model_id(model), **asdict(outcome)})
+        terminal.emit({"port": transport.port, "model": model_file.model_id(model), **asdict(outcome)})
         return
     if outcome.backup:
         terminal.say(f"Your own main.py is now {outcome.backup} on the board.")
     state = "installed" if args.keep_main else "running"
-    terminal.say(f"Model {modelfile.model_id(model)} is {state} on {transport.port}; IMU: {outcome.imu or 'none yet'}.")
+    terminal.say(
+        f"Model {model_file.model_id(model)} is {state} on {transport.port}; IMU: {outcome.imu or 'none yet'}."
+    )
     if not args.keep_main:
         terminal.say(f"Watch it with: viperhar monitor --port {transport.port}")

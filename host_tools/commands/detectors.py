@@ -6,14 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...trainer.errors import ViperharError
-from ...trainer.events import learn, streams
-from ...trainer.events.score import OUTCOMES, EventScore, score
-from ...trainer.learn.options import Options
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.metrics.events import OUTCOMES, EventScore, score
 from ...trainer.recording import RATE_HZ, Recording
+from ...trainer.training import events as event_training
+from ...trainer.training.augment import streams
+from ...trainer.training.options import Options
 from .. import targets
-from ..cost import bench as costs
+from ..benchmark import timing as costs
 from ..output import terminal
 from ..report import page
 from ..targets import detect
@@ -53,10 +54,10 @@ def evaluate(detector: Detector, recordings: Sequence[Recording], args: Namespac
 
 
 def train(rest: Sequence[Recording], test: Sequence[Recording], options: Options, args: Namespace) -> None:
-    detector, held_out, warnings = learn.train(rest, options)
-    modelfile.save(detector, args.output)
+    detector, held_out, warnings = event_training.train(rest, options)
+    model_file.save(detector, args.output)
     terminal.warn(warnings)
-    size, test = modelfile.size(detector), streams.streamed(test)
+    size, test = model_file.size(detector), streams.streamed(test)
     tested = score(detector, test) if test else None
     if args.json:
         result = {"model": str(args.output), "bytes": size, "classes": detector.classes, "events": held_out.events}

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from importlib.metadata import version
 
 from ...trainer.errors import ViperharError
+from ..device.transport import Transport
 from ..doctor.checks import checks
-from ..doctor.visit import visit
+from ..doctor.diagnostics import visit
 from ..output import terminal
-from ..wire.transport import Transport
 from .arguments import add_board, add_port, board_of
 
 

@@ -2,10 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...trainer.evaluate import Evaluation, evaluate
 from ...trainer.files import check_writable
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.metrics.activities import Evaluation, evaluate
 from ..output import terminal
 from ..output.terminal import percent
 from ..report import page
@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = modelfile.load_either(args.model)
+    model = model_file.load_either(args.model)
     if args.html:
         check_writable(args.html, args.model, args.data, args.labels)
     recordings = read_data(args, args.data, labelled=True).chosen(args.subjects)

@@ -6,11 +6,11 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.inference.model import Model
 from ...trainer.readers import sources
 from ...trainer.readers.found import Found
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
-from ...trainer.recognise.model import Model
 from ...trainer.recording import RATE_HZ
 from ..output import terminal
 from .reading import add_reading, hints_of
@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     facts = (
-        _model(modelfile.load_either(args.file))
+        _model(model_file.load_either(args.file))
         if _is_model(args.file)
         else _data(sources.read(args.file, hints=hints_of(args)))
     )
@@ -37,20 +37,20 @@ def run(args: Namespace) -> None:
 
 def _is_model(name: str) -> bool:
     path = Path(name)
-    if modelfile.is_built_in(name) or path.suffix == ".vhm":
+    if model_file.is_built_in(name) or path.suffix == ".vhm":
         return True
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(len(modelfile.MAGIC)) == modelfile.MAGIC
+        return file.read(len(model_file.MAGIC)) == model_file.MAGIC
 
 
 def _model(model: Model | Detector) -> dict[str, Any]:
     steps = None if isinstance(model, Detector) else model.steps
     return {
         "kind": "detector" if isinstance(model, Detector) else "model",
-        "id": modelfile.model_id(model),
-        "bytes": modelfile.size(model),
+        "id": model_file.model_id(model),
+        "bytes": model_file.size(model),
         "method": model.classifier.method,
         "sensors": model.sensors,
         "classes": model.classes,

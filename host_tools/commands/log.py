@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
-from ..output import sheets, terminal
+from ..device import activity_log
+from ..device.transport import Transport
+from ..output import csv_files, terminal
 from ..report import days, page
-from ..wire import journal
-from ..wire.transport import Transport
 from .arguments import add_html, add_port
 
 _NO_TIME = "unknown"
@@ -26,15 +26,15 @@ def run(args: Namespace) -> None:
         raise ViperharError("give -o FILE for a table, --html FILE for a picture, or both")
     for path in outputs:
         check_writable(path, *outputs[: outputs.index(path)])
-    content = journal.pull(Transport(args.port, args.via))
-    entries = journal.entries(content)
+    content = activity_log.pull(Transport(args.port, args.via))
+    entries = activity_log.entries(content)
     if not entries:
         raise ViperharError("the board has no activity log; deploy without --no-log, and wear it for a while")
     if args.output:
         with replacing(args.output) as file:
-            file.write(sheets.encode([journal.Entry._fields, *map(_row, entries)]))
+            file.write(csv_files.encode([activity_log.Entry._fields, *map(_row, entries)]))
     if args.html:
-        page.write_days(args.html, days.of_log(journal.runs(content), journal.detections(content)))
+        page.write_days(args.html, days.of_log(activity_log.runs(content), activity_log.detections(content)))
 
     seconds = round(sum(entry.end_s - entry.start_s for entry in entries), 2)
     steps = [entry.steps for entry in entries if entry.steps is not None]
@@ -54,6 +54,6 @@ def run(args: Namespace) -> None:
         terminal.say(f"Wrote {len(entries):,} entries, {seconds / 60:.1f} minutes{counted}, to {files}")
 
 
-def _row(entry: journal.Entry) -> sheets.Row:
+def _row(entry: activity_log.Entry) -> csv_files.Row:
     times = (time.isoformat(timespec="seconds") if time else _NO_TIME for time in (entry.start_time, entry.end_time))
     return [*entry[:4], *times, *entry[6:]]

@@ -10,10 +10,10 @@ from pathlib import Path
 from rich.live import Live
 
 from ...trainer.errors import ViperharError
+from ..device import protocol
 from ..monitor.history import History
 from ..monitor.view import render
-from ..output import sheets, terminal
-from ..wire import protocol
+from ..output import csv_files, terminal
 from .arguments import add_port
 
 _COLUMNS = ("time", "window", "activity", "raw", "confidence", "cycles", "event")
@@ -33,7 +33,7 @@ def run(args: Namespace) -> None:
     console = terminal.console()
     hint_at = time.monotonic() + _SILENCE_SECONDS
     with ExitStack() as stack, suppress(KeyboardInterrupt):
-        log = stack.enter_context(sheets.appending(args.csv, _COLUMNS)) if args.csv else None
+        log = stack.enter_context(csv_files.appending(args.csv, _COLUMNS)) if args.csv else None
         live = None
         for message in protocol.listen(args.port):
             if not live and sys.stdout.isatty() and not args.json:

@@ -7,11 +7,11 @@ from dataclasses import fields
 from pathlib import Path
 
 from ...trainer.errors import ViperharError
+from ...trainer.inference.rotation import Rotation
 from ...trainer.readers import sources
 from ...trainer.readers.found import Found
 from ...trainer.readers.hints import Hints
 from ...trainer.readers.sets import SETS
-from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import RATE_HZ, WINDOW, Recording, each_person
 from ..output import terminal
 

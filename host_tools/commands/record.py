@@ -10,13 +10,13 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
-from ...trainer.learn.dataset import check_name
+from ...trainer.inference.model import UNKNOWN
 from ...trainer.readers.resample import GAP_SECONDS
-from ...trainer.recognise.model import UNKNOWN
 from ...trainer.recording import HOP_SECONDS, RATE_HZ, Samples, from_counts, tidy_name
-from ..output import sheets, terminal
-from ..wire import capture, ports, tape
-from ..wire.transport import Transport
+from ...trainer.training.dataset import check_name
+from ..device import capture, ports, raw_log
+from ..device.transport import Transport
+from ..output import csv_files, terminal
 from .arguments import add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")
@@ -74,7 +74,7 @@ def _guided(args: Namespace) -> None:
         steps.append(capture.Step(UNKNOWN, "move about as usual, with none of them", _BACKGROUND_SECONDS))
     recorded: Counter[str] = Counter()
     lost = 0
-    with sheets.appending(args.output, HEADER) as append, suppress(KeyboardInterrupt):
+    with csv_files.appending(args.output, HEADER) as append, suppress(KeyboardInterrupt):
         position = _next_sample(args.output)
         for hop, activity in capture.guided(args.port, steps, countdown, terminal.note):
             if hop.lost:
@@ -94,7 +94,7 @@ def _guided(args: Namespace) -> None:
 
 def _start(args: Namespace) -> None:
     transport = Transport(args.port, args.via)
-    minutes = tape.start(transport, args.sensors == "acc+gyro")
+    minutes = raw_log.start(transport, args.sensors == "acc+gyro")
     if not transport.was_running:
         terminal.warn(["the board was not running viperhar's program, and records only while it does"])
     if args.json:
@@ -112,22 +112,22 @@ def _pull(args: Namespace) -> None:
         raise ViperharError(f"{args.output} is there already, and may be the only copy; choose another name")
     transport = Transport(args.port, args.via)
     with transport.interrupting():
-        hops = tape.fetch(transport)
+        hops = raw_log.fetch(transport)
         if hops:
-            content = sheets.encode(
+            content = csv_files.encode(
                 [HEADER, *(row for h in hops for row in _rows(h.seconds, h.samples, "", args.subject))]
             )
             with replacing(args.output) as file:
                 file.write(content)
             if args.output.read_bytes() != content:
                 raise ViperharError(f"{args.output} does not read back as written, so the board keeps its copy")
-        tape.erase(transport)
+        raw_log.erase(transport)
     if not hops:
         raise ViperharError("the board holds no recording; begin one with `viperhar record --start`")
     _tell_of(hops, args)
 
 
-def _tell_of(hops: list[tape.Hop], args: Namespace) -> None:
+def _tell_of(hops: list[raw_log.Hop], args: Namespace) -> None:
     parts = [list(own) for _, own in groupby(hops, lambda hop: hop.power_up)]
     lost = sum(round((own[-1].seconds - own[0].seconds - (len(own) - 1) * HOP_SECONDS) * RATE_HZ) for own in parts)
     if undated := sum(not own[0].dated for own in parts):
@@ -141,7 +141,7 @@ def _tell_of(hops: list[tape.Hop], args: Namespace) -> None:
     terminal.say("The board has stopped recording. Label the file with --labels, by times of day.")
 
 
-def _rows(start_s: float, samples: Samples, activity: str, subject: str) -> Iterator[sheets.Row]:
+def _rows(start_s: float, samples: Samples, activity: str, subject: str) -> Iterator[csv_files.Row]:
     blanks = [""] * (6 - samples.shape[1])
     for n, values in enumerate(from_counts(samples).round(5).tolist()):
         yield [round(start_s + n / RATE_HZ, _TIME_DECIMALS), *values, *blanks, activity, subject]

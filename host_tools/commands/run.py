@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
-from ...trainer.recognise.model import Trace
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.inference.model import Trace
+from ...trainer.metrics.activities import evaluate
 from ...trainer.recording import HOP_SECONDS
 from ..output import terminal
 from ..report import page
@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = modelfile.load_either(args.model)
+    model = model_file.load_either(args.model)
     if args.html:
         check_writable(args.html, args.model, args.recording, args.labels)
     recordings = read_data(args, args.recording).chosen(args.subjects or ())

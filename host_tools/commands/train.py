@@ -6,16 +6,16 @@ from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 
-from ...trainer import baseline
 from ...trainer.errors import ViperharError
-from ...trainer.evaluate import evaluate
 from ...trainer.files import check_writable
-from ...trainer.learn.dataset import Dataset
-from ...trainer.learn.methods import METHODS, train
-from ...trainer.learn.options import LIMITS, Options, Progress, flag
+from ...trainer.inference import model_file
+from ...trainer.metrics.activities import evaluate
+from ...trainer.papers.anguita import float_baseline
 from ...trainer.readers.sources import OWN_SHARE
-from ...trainer.recognise import modelfile
 from ...trainer.recording import tidy_name
+from ...trainer.training.dataset import Dataset
+from ...trainer.training.methods import METHODS, train
+from ...trainer.training.options import LIMITS, Options, Progress, flag
 from ..output import terminal
 from ..output.terminal import percent
 from . import detectors
@@ -110,11 +110,11 @@ def run(args: Namespace) -> None:
         raise ViperharError("--max-false-per-hour belongs to --events; leave it out, or add that")
     training = train(rest, options)
     model = training.model
-    modelfile.save(model, args.output)
+    model_file.save(model, args.output)
     terminal.warn(training.warnings)
     result = {
         "model": str(args.output),
-        "bytes": modelfile.size(model),
+        "bytes": model_file.size(model),
         "classes": model.classes,
         "windows": training.windows,
         "settings": training.settings,
@@ -139,7 +139,7 @@ def run(args: Namespace) -> None:
             f"({score.windows:,} windows of {', '.join(subjects)})"
         )
         if args.baseline:
-            counts = baseline.confusion(Dataset(rest), test, training.settings, options)
+            counts = float_baseline.confusion(Dataset(rest), test, training.settings, options)
             result["baseline_accuracy"] = accuracy = float(counts.trace() / counts.sum())
             rows["Float baseline"] = percent(accuracy)
     terminal.emit(result) if args.json else terminal.facts(rows)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import replacing
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
-from ...trainer.recognise.model import Model
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.inference.model import Model
 from ..targets import build
 from .board import Board
 
@@ -40,7 +40,7 @@ def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: b
     """By path from the board's root."""
     launcher = {} if keep_main else {"main.py": LAUNCHER}
     # A detector's stages are named by its file, as a model's are.
-    stages = ("recognise/classifiers/compact",) if choices.detectors else ()
+    stages = ("inference/classifiers/budgeted_svm",) if choices.detectors else ()
     return modules(model, arch, "start", "live", *stages) | data_files(model, board, choices) | launcher
 
 
@@ -61,9 +61,9 @@ def data_files(model: Model, board: Board, choices: Choices) -> dict[str, bytes]
     settings = {"version": SETTINGS_VERSION, **wiring, "shared_drive": board.shared_drive, **vars(choices)}
     settings["detectors"] = len(choices.detectors)
     return {
-        **{f"{build.PACKAGE}/events{n}.vhm": modelfile.encode(each) for n, each in enumerate(choices.detectors)},
+        **{f"{build.PACKAGE}/events{n}.vhm": model_file.encode(each) for n, each in enumerate(choices.detectors)},
         f"{build.PACKAGE}/settings.json": json.dumps(settings).encode(),
-        f"{build.PACKAGE}/model.vhm": modelfile.encode(model),
+        f"{build.PACKAGE}/model.vhm": model_file.encode(model),
     }
 
 

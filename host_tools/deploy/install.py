@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...trainer.errors import ViperharError
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import NO_SAFETY_DEVICE
-from ...trainer.recognise.model import Model
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import NO_SAFETY_DEVICE
+from ...trainer.inference.model import Model
+from ..device import protocol
+from ..device.transport import Transport
 from ..targets import build
-from ..wire import protocol
-from ..wire.transport import Transport
 from . import board as boards
 from .board import ARCHITECTURES, Board
 from .bundle import Choices, bundle
@@ -59,7 +59,7 @@ def install(
     say(f"Asking the board on {transport.port}")
     gyroscope = any(each.features.channels == 6 for each in (model, *choices.detectors))
     probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=gyroscope)
-    survey, sensor = transport.call(f"survey({modelfile.size(model)})" + probe, "imu/__init__", "imu/find", replies=2)
+    survey, sensor = transport.call(f"survey({model_file.size(model)})" + probe, "imu/__init__", "imu/find", replies=2)
     try:
         arch = architecture(survey, board)
         if sensor.get("code") in ("no_gyroscope", "pins"):
@@ -93,7 +93,7 @@ def install(
     if choices.light_sleep and "Pico" in survey["machine"] and " W " in survey["machine"]:
         outcome.warnings.append("on a Pico W, light sleep may save nothing; measure it")
     if not keep_main:
-        confirm(transport.port, modelfile.model_id(model))
+        confirm(transport.port, model_file.model_id(model))
     return outcome
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...trainer.errors import ViperharError
 from ...trainer.recording import COUNTS_PER_G, HOP_SECONDS
 from ..deploy import install
-from .visit import Facts
+from .diagnostics import Facts
 
 _LEAST_HEAP_KB, _LEAST_FLASH_KB = 90, 200
 _RATE_ERROR = 0.06

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from ...trainer.recording import HOP_SECONDS, RATE_HZ
-from ..wire.protocol import Message
+from ..device.protocol import Message
 
 
 @dataclass

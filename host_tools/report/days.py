@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trainer.recognise.model import Model, Trace
+from ...trainer.inference.model import Model, Trace
 from ...trainer.recording import HOP_SECONDS, Recording
-from ..wire.journal import Entry
+from ..device.activity_log import Entry
 from .timeline import Band, bands
 
 MINUTES = 24 * 60

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ...trainer.evaluate import Evaluation
-from ...trainer.events.score import OUTCOMES, EventScore
 from ...trainer.files import replacing
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detection, Detector
-from ...trainer.recognise.model import UNKNOWN, Model, Trace
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detection, Detector
+from ...trainer.inference.model import UNKNOWN, Model, Trace
+from ...trainer.metrics.activities import Evaluation
+from ...trainer.metrics.events import OUTCOMES, EventScore
 from ...trainer.recording import HOP_SECONDS, RATE_HZ, Recording
 from .. import targets
-from ..cost import bench
+from ..benchmark import timing
 from ..output import terminal
 from . import timeline
 from .days import Days, of_recordings
@@ -52,10 +52,10 @@ def write(
         model.names,
         name=Path(name).name,
         model=model,
-        model_id=modelfile.model_id(model),
-        size=modelfile.size(model),
-        cost=bench.measure(model, on, with_floats=False),
-        place=bench.PLACES[on],
+        model_id=model_file.model_id(model),
+        size=model_file.size(model),
+        cost=timing.measure(model, on, with_floats=False),
+        place=timing.PLACES[on],
         score=score,
         seconds=(windows * HOP_SECONDS).tolist(),
         steps=sum(int(trace.steps[-1]) for trace in traces) if model.steps else None,
@@ -82,7 +82,7 @@ def write_events(
 ) -> None:
     pairs = zip(recordings, detections, strict=True)
     rows = [(r, r.start_s + found.sample / RATE_HZ, found) for r, own in pairs for found in own]
-    values = {"detector": detector, "size": modelfile.size(detector), "score": score, "outcomes": OUTCOMES}
+    values = {"detector": detector, "size": model_file.size(detector), "score": score, "outcomes": OUTCOMES}
     _render(path, "events.html", detector.classes, name=Path(name).name, rows=rows, **values)
 
 

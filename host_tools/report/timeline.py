@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trainer.recognise.model import Model, Trace
+from ...trainer.inference.model import Model, Trace
 from ...trainer.recording import COUNTS_PER_G, HOP, RATE_HZ, Ints, Recording
 
 WIDTH, SIGNAL_HEIGHT = 1000, 70

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.special import gammaln
 
-from ...trainer import baseline
-from ...trainer.learn import paper
-from ...trainer.learn.options import Options
+from ...trainer.papers.anguita import float_baseline
+from ...trainer.papers.anguita import training as anguita_training
+from ...trainer.papers.anguita.svm import PaperSvm
 from ...trainer.readers.sets.hapt import ACTIVITIES
-from ...trainer.recognise.classifiers.paper import PaperSvm
 from ...trainer.recording import COUNTS_PER_G, Ints
-from ..cost import battery, bench
+from ...trainer.training.options import Options
+from ..benchmark import battery, timing
 from ..output.terminal import percent
 from .document import Document
 from .models import RECIPES
@@ -30,7 +30,7 @@ def write(study: Study, document: Document) -> None:
         "streamed through causal filters, so the figures cannot match window for window."
     )
     training = study.training(method="paper")
-    floats = baseline.confusion(study.dataset, study.test, training.settings, Options(method="paper"))
+    floats = float_baseline.confusion(study.dataset, study.test, training.settings, Options(method="paper"))
     integers = study.score(training.model).confusion[:, :-1]
     for heading, counts, theirs, accuracy in (
         ("Float MC-SVM (Table 3)", floats, _FLOAT, 89.3),
@@ -51,11 +51,11 @@ def _bits(study: Study, document: Document, float_error: float) -> None:
     model, svm = training.model, training.model.classifier
     assert isinstance(svm, PaperSvm)
     known = model.quantiser.quantise(dataset.extract(model.features)[dataset.labelled])
-    signs, tests = paper.signs_of(dataset, dataset.labelled), study.test_vectors(model)
+    signs, tests = anguita_training.signs_of(dataset, dataset.labelled), study.test_vectors(model)
 
     def one(k: int) -> tuple[float, int, float]:
         gamma, cost = training.settings["gamma"], training.settings["C"]
-        ((kernel, betas),) = paper.fit(known, signs, gamma, [cost], Options(method="paper", weight_bits=k))
+        ((kernel, betas),) = anguita_training.fit(known, signs, gamma, [cost], Options(method="paper", weight_bits=k))
         scores = kernel.evaluate(tests) @ betas.T * (255 / (2**k - 1) / 2 ** svm.machines[0].shift)
         error = (svm.platt.judge(np.rint(scores).astype(np.int64)).raw != study.test_labels).mean()
         wrong = (signs != np.sign(kernel.evaluate(known) @ betas.T).T).mean(axis=1)
@@ -99,9 +99,13 @@ def bound(betas: Ints, k: int, examples: int, training_error: float) -> float:
 
 def _cutoff(study: Study, document: Document) -> None:
     cutoffs = np.arange(1, 41) / 40
-    totals = [baseline.denoise(r.samples[r.stretches[0].start :]) / COUNTS_PER_G for r in study.dataset.recordings]
+    totals = [
+        float_baseline.denoise(r.samples[r.stretches[0].start :]) / COUNTS_PER_G for r in study.dataset.recordings
+    ]
     errors = [
-        np.mean(np.concatenate([np.linalg.norm(baseline.gravity(total, hz), axis=1) - 1 for total in totals]) ** 2)
+        np.mean(
+            np.concatenate([np.linalg.norm(float_baseline.gravity(total, hz), axis=1) - 1 for total in totals]) ** 2
+        )
         for hz in cutoffs
     ]
     best = float(cutoffs[np.argmin(errors)])
@@ -125,7 +129,7 @@ def _formats(study: Study, document: Document) -> None:
     cost = study.cost(model, with_floats=True)
     assert cost is not None
     assert cost.float_speedup is not None
-    kernel_us = bench.format_times(model)
+    kernel_us = timing.format_times(model)
     whole_us = cost.mean * 1e6 / cost.hertz
     times = {bits: whole_us - kernel_us["packed"] + kernel_us[bits] for bits in ("packed", "8", "16", "32")}
     times["float"] = whole_us * cost.float_speedup

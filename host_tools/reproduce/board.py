@@ -1,7 +1,7 @@
 """What a whole worn board costs, and how long it would last."""
 
-from ...trainer.recognise import modelfile
-from ..cost import battery
+from ...trainer.inference import model_file
+from ..benchmark import battery
 from .document import Document
 from .study import Study
 
@@ -20,7 +20,7 @@ def write(study: Study, document: Document) -> None:
     document.title("The whole board", "Battery life is estimated")
     if study.why_no_cycles:
         return
-    models = {name: modelfile.load(name) for name in ("everyday", "waist")}
+    models = {name: model_file.load(name) for name in ("everyday", "waist")}
     document.heading("Cost")
     rows = []
     for name, model in models.items():

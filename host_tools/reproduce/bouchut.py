@@ -7,11 +7,12 @@ from sklearn.multiclass import OneVsOneClassifier, OneVsRestClassifier
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC, LinearSVC
 
-from ...trainer.learn import committee, ensemble
-from ...trainer.learn.options import Options
-from ...trainer.learn.selection import in_order, select
+from ...trainer.papers.bouchut import training as bouchut_training
+from ...trainer.papers.bouchut import voters as pairwise
+from ...trainer.papers.bouchut.ensemble import tally
+from ...trainer.papers.feature_selection import in_order, select
 from ...trainer.readers.sets.hapt import ACTIVITIES
-from ...trainer.recognise.classifiers.ensemble import tally
+from ...trainer.training.options import Options
 from ..output import terminal
 from ..output.terminal import percent
 from .document import Document
@@ -27,15 +28,15 @@ def write(study: Study, document: Document) -> None:
     document.title("Bouchut et al. 2018")
     document.text(
         "The paper used UCI's 561 ready-made features, and a random split whose grouping by person it does not "
-        f"state. This uses {ensemble.FEATURES} of the project's own features, and people never seen in training. Its "
-        "network has one hidden layer of 64 sigmoids, fitted by Adam to cross-entropy on held-out votes."
+        f"state. This uses {bouchut_training.FEATURES} of the project's own features, and people never seen in "
+        "training. Its network has one hidden layer of 64 sigmoids, fitted by Adam to cross-entropy on held-out votes."
     )
     options, dataset, classes = Options(progress=terminal.track), study.dataset, len(study.classes)
-    final, folds = select(dataset, options, ensemble.FEATURES, ensemble.POINTS, evenly=True)
-    jobs = [(selection, classes, committee.FULL_TREES, 0) for selection in (final, *folds)]
-    whole, *others = options.map("Fitting the full-size voters", committee.Committee, jobs)
+    final, folds = select(dataset, options, bouchut_training.FEATURES, bouchut_training.POINTS, evenly=True)
+    jobs = [(selection, classes, pairwise.FULL_TREES, 0) for selection in (final, *folds)]
+    whole, *others = options.map("Fitting the full-size voters", pairwise.Committee, jobs)
     held_out = in_order(folds, [own.votes(fold.held_points) for own, fold in zip(others, folds, strict=True)])
-    hidden, output = committee.network(held_out[dataset.labelled], dataset.labels[dataset.labelled], classes, 0)
+    hidden, output = pairwise.network(held_out[dataset.labelled], dataset.labels[dataset.labelled], classes, 0)
 
     integer = {"sum": study.training(method="ensemble", combiner="sum"), "network": study.training(method="ensemble")}
     tests, labels = study.test_vectors(integer["sum"].model), study.test_labels
@@ -47,7 +48,7 @@ def write(study: Study, document: Document) -> None:
     alone = [tally(np.tile(part, 3), classes).argmax(axis=1) for part in np.split(votes, 3, axis=1)]
     scores = np.array([precision_recall_fscore_support(labels, answers)[2] for answers in alone])
     document.table(
-        ["Activity", *committee.VOTERS, *(f"Paper's {voter}" for voter in committee.VOTERS)],
+        ["Activity", *pairwise.VOTERS, *(f"Paper's {voter}" for voter in pairwise.VOTERS)],
         (
             [name, *map(percent, scores[:, study.classes.index(name)]), *(f"{value} %" for value in theirs)]
             for name, theirs in zip(ACTIVITIES, _F_SCORES, strict=False)

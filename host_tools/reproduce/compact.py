@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
-from ...trainer import calibrate
-from ...trainer.learn.methods import train
-from ...trainer.learn.options import Options
+from ...trainer import calibration
+from ...trainer.inference import model_file
+from ...trainer.inference.rotation import Rotation
 from ...trainer.readers import sources
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.rotation import Rotation
+from ...trainer.training.methods import train
+from ...trainer.training.options import Options
 from ..output import terminal
 from ..output.terminal import percent
 from .document import Document
@@ -27,7 +27,7 @@ def write(study: Study, document: Document) -> None:
 def _sizes(study: Study, document: Document) -> None:
     document.heading("Accuracy against bytes and cycles")
     trainings = [study.training(max_bytes=size) for size in BUDGETS]
-    sizes = [modelfile.size(training.model) for training in trainings]
+    sizes = [model_file.size(training.model) for training in trainings]
     cycles = [cost and cost.mean for cost in (study.cost(training.model) for training in trainings)]
     held_out = [training.accuracy for training in trainings]
     tested = [study.score(training.model).accuracy for training in trainings]
@@ -55,7 +55,7 @@ def _everyone(study: Study, document: Document) -> None:
 
 def _calibration(study: Study, document: Document) -> None:
     document.heading("Worn another way")
-    seconds = calibrate.PROTOCOL_SECONDS
+    seconds = calibration.PROTOCOL_SECONDS
     document.text(
         f"Each test person is turned by a random rotation. Calibration sees their first {seconds['standing']} s of "
         f"standing and {seconds['walking']} s of walking, as `viperhar calibrate` would; those windows are scored too."
@@ -63,11 +63,11 @@ def _calibration(study: Study, document: Document) -> None:
     people = sorted({recording.subject for recording in study.test})
     turns = dict(zip(people, Turn.random(len(people), np.random.default_rng(0)).as_matrix(), strict=True))
     turned = [Rotation.of(turns[recording.subject]).rotate(recording) for recording in study.test]
-    cases = (study.test, turned, calibrate.by_person(turned))
+    cases = (study.test, turned, calibration.by_person(turned))
     document.table(
         ["Model", "As recorded", "Turned", "Turned, then calibrated"],
         (
-            [f"`{name}`", *(percent(study.score(modelfile.load(name), case).accuracy) for case in cases)]
+            [f"`{name}`", *(percent(study.score(model_file.load(name), case).accuracy) for case in cases)]
             for name in ("waist", "waist-acc")
         ),
     )

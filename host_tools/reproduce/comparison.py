@@ -1,6 +1,6 @@
 """All four methods on the same windows."""
 
-from ...trainer.recognise import modelfile
+from ...trainer.inference import model_file
 from ..output.terminal import percent
 from .document import Document
 from .models import RECIPES
@@ -27,7 +27,7 @@ def write(study: Study, document: Document) -> None:
         measured = [None] * 5
         if cost and viper:
             measured = [cost.mean, viper.mean, cost.float_speedup, cost.ram_bytes, cost.allocated_bytes_per_window]
-        costs.append([name, modelfile.size(model), *measured])
+        costs.append([name, model_file.size(model), *measured])
     document.heading("Accuracy")
     document.table(
         ["Method", "Cross-validated", "Test people", "Smoothed", "Median windows of delay added", "Worst person"],

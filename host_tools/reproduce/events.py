@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...trainer.events.score import MISNAMED, MISSED, REPEATED, score
-from ...trainer.recognise import modelfile
-from ..cost import bench
+from ...trainer.inference import model_file
+from ...trainer.metrics.events import MISNAMED, MISSED, REPEATED, score
+from ..benchmark import timing
 from ..output.terminal import percent
 from .document import Document
 from .study import Study, turned
@@ -12,7 +12,7 @@ from .study import Study, turned
 
 def write(study: Study, document: Document) -> None:
     document.title("The detectors", "Every fall was acted")
-    falls, transitions = map(modelfile.load_detector, modelfile.DETECTORS)
+    falls, transitions = map(model_file.load_detector, model_file.DETECTORS)
 
     document.heading("Falls")
     document.text("Each recording is turned by its own random rotation. A fall is caught if its trial has a detection.")
@@ -47,7 +47,7 @@ def write(study: Study, document: Document) -> None:
             "The cycles leave out the worn loop's own call, and a gesture's second read of the IMU in each hop."
         )
         costs = {"falls": falls, "transitions": transitions}
-        rows = ([f"`{name}`", modelfile.size(d), *bench.of_detector(d, "rp2040")[1:3]] for name, d in costs.items())
+        rows = ([f"`{name}`", model_file.size(d), *timing.of_detector(d, "rp2040")[1:3]] for name, d in costs.items())
         document.table(["Detector", "Bytes", "Cycles, quiet window", "With an event"], rows)
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...trainer.learn.augment import interpolate
+from ...trainer.inference import model_file
+from ...trainer.inference.model import Model
 from ...trainer.readers.sets import SETS
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.model import Model
 from ...trainer.recording import COUNTS_PER_G, HOP_SECONDS, RATE_HZ, Recording
+from ...trainer.training.augment.windows import interpolate
 from ..output.terminal import percent
 from .document import Document
 from .models import RECIPES
@@ -20,7 +20,7 @@ _SHORT_WALKS = (4, 6, 10, 20)
 
 def write(study: Study, document: Document) -> None:
     document.title("The model `everyday`", "Every recording is turned by its own random rotation")
-    model = modelfile.load("everyday")
+    model = model_file.load("everyday")
     tests = {
         "SelfBACK's test wrists": study.turned("selfback", position="wrist"),
         "WISDM's test wrists": study.turned("wisdm", position="wrist"),
@@ -117,7 +117,7 @@ def _refusals(study: Study, document: Document) -> None:
     document.text("The share of SisFall's jogging that they call `unknown`.")
     rows = []
     for name in ("waist", "waist-acc"):
-        model, row = modelfile.load(name), [f"`{name}`"]
+        model, row = model_file.load(name), [f"`{name}`"]
         for recordings in (study.held_out("sisfall"), study.turned("sisfall")):
             answers = _labelled(recordings, "running", lambda recording, model=model: model.trace(recording).activity)
             row.append(percent(float((answers == len(model.classes)).mean())) if len(answers) else "n/a")

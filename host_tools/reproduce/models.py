@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...trainer.errors import ViperharError
-from ...trainer.events import learn as events
-from ...trainer.learn.methods import Training, train
-from ...trainer.learn.options import Options
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.inference.model import Model
 from ...trainer.readers import sources
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
-from ...trainer.recognise.model import Model
 from ...trainer.recording import Recording
+from ...trainer.training import events
+from ...trainer.training.methods import Training, train
+from ...trainer.training.options import Options
 from ..output import terminal
 
 
@@ -55,7 +55,7 @@ if __name__ == "__main__":
     folder, *names = sys.argv[1:]
     for name in names or RECIPES:
         try:
-            modelfile.save(RECIPES[name].learn(), Path(folder, f"{name}.vhm"))
+            model_file.save(RECIPES[name].learn(), Path(folder, f"{name}.vhm"))
         except ViperharError as error:
             sys.exit(f"cannot rebuild {name}: {error}")
         terminal.say(f"Rebuilt {name}")

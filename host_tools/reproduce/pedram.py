@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...trainer.learn import hierarchy, paper, tree
-from ...trainer.learn.options import Options
-from ...trainer.learn.selection import Selection, select
-from ...trainer.recognise.classifiers.machine import Machine, least_shift
-from ...trainer.recognise.classifiers.paper import PaperSvm, Platt
-from ...trainer.recognise.model import Model
+from ...trainer.inference.model import Model
+from ...trainer.papers.anguita import training as anguita_training
+from ...trainer.papers.anguita.svm import PaperSvm, Platt
+from ...trainer.papers.binary_svm import Machine, least_shift
+from ...trainer.papers.feature_selection import Selection, select
+from ...trainer.papers.pedram import training as pedram_training
+from ...trainer.papers.pedram import tree_shape
 from ...trainer.recording import HOP, Ints, Recording
+from ...trainer.training.options import Options
 from ..output.terminal import percent
 from ..targets import replay
 from .document import Document
@@ -31,27 +33,29 @@ def write(study: Study, document: Document) -> None:
     document.title("Pedram et al. 2019")
     document.text(
         "The paper had 14 movements of three people with seven sensors, and linear SVMs. This is HAPT, with the "
-        f"project's Laplacian kernel on {hierarchy.FEATURES} of its features. The radius is scaled so that 1 is about "
-        "one halving of the kernel. Memory saved is the share of distinct support vectors that go."
+        f"project's Laplacian kernel on {pedram_training.FEATURES} of its features. The radius is scaled so that 1 is "
+        "about one halving of the kernel. Memory saved is the share of distinct support vectors that go."
     )
     training = study.training(method="hierarchy")
-    selection, _ = select(study.dataset, Options(), hierarchy.FEATURES, hierarchy.POINTS)
+    selection, _ = select(study.dataset, Options(), pedram_training.FEATURES, pedram_training.POINTS)
     tests = study.test_vectors(training.model)
     counts = np.bincount(study.dataset.labels[study.dataset.labelled]).tolist()
-    shapes = [tree.huffman_depths(frequencies) for frequencies in (counts, *(row[0] for row in TABLE_I))]
-    own, *five = Options().map("Growing trees", hierarchy.Grown, [(selection, shape) for shape in shapes])
+    shapes = [tree_shape.huffman_depths(frequencies) for frequencies in (counts, *(row[0] for row in TABLE_I))]
+    own, *five = Options().map("Growing trees", pedram_training.Grown, [(selection, shape) for shape in shapes])
 
     document.heading("Tree decomposition (Table I)")
     document.text("The paper prints 282 and 234 for P2 and P3, which are not the optimum of its own Algorithm 1.")
     rows = []
     for number, ((shares, *printed), shape, grown) in enumerate(zip(TABLE_I, shapes[1:], five, strict=True), 1):
         overlap = percent(float(((grown.weights != 0).sum(axis=0) > 1).mean()))
-        rows.append([f"P{number} {shares}", max(shape), int(tree.expected_depth(shares, shape)), overlap, *printed])
+        rows.append(
+            [f"P{number} {shares}", max(shape), int(tree_shape.expected_depth(shares, shape)), overlap, *printed]
+        )
     document.table(
         ["Distribution", "Depth", "E(I)", "Overlap", "Paper's depth", "Paper's E(I)", "Paper's overlap"], rows
     )
 
-    def curve(grown: hierarchy.Grown, refit: bool) -> np.ndarray:
+    def curve(grown: pedram_training.Grown, refit: bool) -> np.ndarray:
         return _curve(grown, refit, tests, study.test_labels)
 
     (saved, refitted), (_, plain) = curve(own, True), curve(own, False)
@@ -60,11 +64,11 @@ def write(study: Study, document: Document) -> None:
         "The paper saved 18 % at no loss, and 56 % at 56 % accuracy. Cross-validation over the training people chooses "
         f"a radius of {training.settings['epsilon']:g} here."
     )
-    rows = zip(hierarchy.EPSILONS, *(map(percent, column) for column in (saved, plain, refitted)), strict=True)
+    rows = zip(pedram_training.EPSILONS, *(map(percent, column) for column in (saved, plain, refitted)), strict=True)
     document.table(["Radius", "Memory saved", "Accuracy, weights kept", "Accuracy, weights refitted"], rows)
     with document.plot("radius", "Memory saved and accuracy against the radius") as (panel,):
         for values, label in ((saved, "memory saved"), (plain, "accuracy, as in the paper"), (refitted, "refitted")):
-            panel.plot(hierarchy.EPSILONS, 100 * values, ".-", label=label)
+            panel.plot(pedram_training.EPSILONS, 100 * values, ".-", label=label)
         panel.set(xlabel="Radius", ylabel="%")
 
     document.heading("The five trees (Figures 2 and 3)")
@@ -73,24 +77,26 @@ def write(study: Study, document: Document) -> None:
         for number, grown in enumerate(five, 1):
             labels = ("Memory saved, %", "Accuracy, %", "Accuracy, refitted, %")
             for panel, values, label in zip(panels, (*curve(grown, False), curve(grown, True)[1]), labels, strict=True):
-                panel.plot(hierarchy.EPSILONS, 100 * values, ".-", label=f"P{number}")
+                panel.plot(pedram_training.EPSILONS, 100 * values, ".-", label=f"P{number}")
                 panel.set(xlabel="Radius", ylabel=label)
     if not study.why_no_cycles:
         _day(study, document, training.model, selection, training.settings["epsilon"])
 
 
-def _curve(grown: hierarchy.Grown, refit: bool, tests: Ints, labels: Ints) -> np.ndarray:
+def _curve(grown: pedram_training.Grown, refit: bool, tests: Ints, labels: Ints) -> np.ndarray:
     """Memory saved, and accuracy, at each radius."""
-    trees = [grown.covered(epsilon, refit) for epsilon in hierarchy.EPSILONS]
+    trees = [grown.covered(epsilon, refit) for epsilon in pedram_training.EPSILONS]
     saved = [1 - len(each.kernel.vectors) / len(grown.vectors) for each in trees]
     return np.array([saved, [(each.classify(tests).raw == labels).mean() for each in trees]])
 
 
 def _day(study: Study, document: Document, model: Model, selection: Selection, epsilon: float) -> None:
     shares = [SEDENTARY[name] for name in study.classes]
-    grown = hierarchy.Grown(selection, tree.huffman_depths(shares))
+    grown = pedram_training.Grown(selection, tree_shape.huffman_depths(shares))
     signs = np.where(selection.labels == np.arange(len(shares))[:, None], 1.0, -1.0)
-    ((kernel, betas),) = paper.fit(selection.points, signs, selection.gamma / 512, [hierarchy.COST], Options())
+    ((kernel, betas),) = anguita_training.fit(
+        selection.points, signs, selection.gamma / 512, [pedram_training.COST], Options()
+    )
     machines = tuple(Machine.of(row, least_shift(betas, kernel.peak)) for row in betas)
     by_score = Platt(0, np.zeros((len(shares), 256), np.int64))  # equal probabilities leave it to the scores
     classifiers = {

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
-from ...trainer.evaluate import Evaluation, evaluate
-from ...trainer.learn.dataset import Dataset
-from ...trainer.learn.methods import Training, train
-from ...trainer.learn.options import Options
+from ...trainer.inference import model_file
+from ...trainer.inference.model import Model
+from ...trainer.inference.rotation import Rotation
+from ...trainer.metrics.activities import Evaluation, evaluate
 from ...trainer.readers import sources
 from ...trainer.readers.sets import SETS
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.model import Model
-from ...trainer.recognise.rotation import Rotation
 from ...trainer.recording import Ints, Recording
+from ...trainer.training.dataset import Dataset
+from ...trainer.training.methods import Training, train
+from ...trainer.training.options import Options
 from .. import targets
-from ..cost import bench, worn
+from ..benchmark import timing, whole_board
 from ..output import terminal
 
 
@@ -37,9 +37,9 @@ class Study:
         self.test_labels = self._test_set.labels[self._test_set.labelled]
         self.why_no_cycles = targets.why_unavailable("rp2040")
         self._held_out: dict[str, list[Recording]] = {}
-        self._worn: dict[tuple[str, bool], worn.WornCost] = {}
+        self._worn: dict[tuple[str, bool], whole_board.WornCost] = {}
         self._trainings: dict[str, Training] = {}
-        self._costs: dict[tuple[str, bool, bool], bench.Cost] = {}
+        self._costs: dict[tuple[str, bool, bool], timing.Cost] = {}
 
     def held_out(self, name: str) -> list[Recording]:
         """Another data set's test people; or none, with a warning, if it is not on this computer."""
@@ -66,17 +66,17 @@ class Study:
         """The scored test windows as the model's classifier sees them, to go with `test_labels`."""
         return model.quantiser.quantise(self._test_set.extract(model.features)[self._test_set.labelled])
 
-    def worn(self, model: Model, viper_only: bool = False) -> worn.WornCost:
-        key = (modelfile.model_id(model), viper_only)
+    def worn(self, model: Model, viper_only: bool = False) -> whole_board.WornCost:
+        key = (model_file.model_id(model), viper_only)
         if key not in self._worn:
-            self._worn[key] = worn.measure(model, viper_only)
+            self._worn[key] = whole_board.measure(model, viper_only)
         return self._worn[key]
 
-    def cost(self, model: Model, with_floats: bool = False, viper_only: bool = False) -> bench.Cost | None:
+    def cost(self, model: Model, with_floats: bool = False, viper_only: bool = False) -> timing.Cost | None:
         """On the emulated RP2040, if there is one."""
         if self.why_no_cycles:
             return None
-        key = (modelfile.model_id(model), with_floats, viper_only)
+        key = (model_file.model_id(model), with_floats, viper_only)
         if key not in self._costs:
-            self._costs[key] = bench.measure(model, "rp2040", with_floats, viper_only)
+            self._costs[key] = timing.measure(model, "rp2040", with_floats, viper_only)
         return self._costs[key]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...trainer.errors import ViperharError
-from ...trainer.recognise.detector import Detection, Detector, Sightings
+from ...trainer.inference.detector import Detection, Detector, Sightings
 from ...trainer.recording import HOP, Recording
 from .. import targets
 from .replay import job_files

@@ -9,7 +9,7 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import uf2_path
-from .cable import Cable
+from .usb_cable import Cable
 
 _SLICE_NANOS = 20e6
 _BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...trainer.errors import ViperharError
-from ...trainer.recognise import modelfile
-from ...trainer.recognise.detector import Detector
-from ...trainer.recognise.model import Model, Trace
+from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.inference.model import Model, Trace
 from ...trainer.recording import HOP, Recording, Samples
 from .. import targets
 
@@ -30,7 +30,7 @@ def motion_bytes(samples: Samples) -> bytes:
 def job_files(model: Model | Detector, streams: Sequence[Samples]) -> dict[str, bytes]:
     """The model, and the whole hops of each stream."""
     whole = b"".join(motion_bytes(stream[: len(stream) // HOP * HOP]) for stream in streams)
-    return {"model.vhm": modelfile.encode(model), "samples.bin": whole}
+    return {"model.vhm": model_file.encode(model), "samples.bin": whole}
 
 
 def firmware_windows(model: Model, recordings: Sequence[Recording], on: str) -> Iterator[Window]:

@@ -62,7 +62,7 @@ class Rig(Time):
     def capture(self, gyroscope, hops):
         """Prints the hops that the firmware makes of the chip's frames."""
         from viperhar import settings
-        from viperhar.worn.sensor import Sensor
+        from viperhar.sampling.sampler import Sensor
 
         faults, hop = [], array("h", bytes(768))
         sensor = Sensor(settings.load(), gyroscope, hop)
@@ -84,7 +84,7 @@ class Rig(Time):
     def wear(self):
         """Runs the application, with the settings that were deployed, until it is interrupted."""
         from viperhar import settings
-        from viperhar.worn.program import Program
+        from viperhar.app.application import Program
 
         self.program = Program(settings.load())
         try:

@@ -1,0 +1,1 @@
+"""The one-against-one ensemble of Bouchut et al. 2018."""

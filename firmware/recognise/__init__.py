@@ -1,1 +1,0 @@
-"""From a hop of samples to an activity. Each stage is the twin of its namesake in trainer/recognise."""

@@ -1,7 +1,0 @@
-"""The compact SVM with a last row of weights, learnt from examples to refuse: a score above 0 means `unknown`."""
-
-from .compact import Classifier as Compact
-
-
-class Classifier(Compact):
-    extra_rows = 1

@@ -1,0 +1,65 @@
+"""Gathers the facts about a board, and leaves it as it was."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...trainer.errors import ViperharError
+from ...trainer.inference import model_file
+from ...trainer.inference.model import Model
+from ...trainer.recording import Ints, Recording
+from ..benchmark.timing import motion
+from ..deploy import board as boards
+from ..deploy import bundle, install
+from ..deploy.board import Board
+from ..device.transport import Transport
+from ..targets.replay import job_files
+
+_FOLDER = "viperhar_doctor"
+_ROOTS = ("inference/activities",)
+_SPARE_BLOCKS = 16
+
+
+class Facts(NamedTuple):
+    survey: install.Survey
+    board: Board | None
+    parts: dict[str, list[dict[str, Any]]]  # the board's replies, by what they are about
+    expected: Ints | None = None  # the host's values for the built-in input
+
+
+def visit(transport: Transport, board: Board | None, say: Callable[[str], None]) -> Facts:
+    """With no `board`, the pins are those that were deployed."""
+    with transport.interrupting():
+        say(f"Asking the board on {transport.port}")
+        (survey,) = transport.call("survey(0)", replies=1)
+        try:
+            arch = install.architecture(survey, board)
+        except ViperharError:
+            return Facts(survey, board, {})
+        pins = [board.bus, board.sda, board.scl] if board else survey["pins"]
+        if not pins:
+            raise ViperharError(f"nothing is deployed, so give --board: one of {', '.join(boards.names())}")
+
+        # The installed firmware is used if it is this version's, since copying takes a while.
+        models = [model_file.load(name) for name in ("everyday", "waist")]
+        installed = [m for m in models if not install.changed_files(survey, bundle.modules(m, arch, *_ROOTS))]
+        model, samples = (installed or models)[0], motion(24)[::4].copy()
+        files = job_files(model, [samples]) | ({} if installed else bundle.modules(model, arch, *_ROOTS))
+        if install.blocks_short(survey, files) + _SPARE_BLOCKS > 0:
+            return Facts(survey, board, {"full": [{}]})
+        try:
+            say("Keep the board still")
+            install.send(transport, {f"{_FOLDER}/{path}": content for path, content in files.items()}, "unpack")
+            replies = transport.call(f"examine('/{_FOLDER}', *{pins!a})", "deploy/diagnostics")
+        finally:
+            transport.call(f"erase({[_FOLDER, install.PARCEL]!a})")
+    parts = defaultdict(list)
+    for reply in replies:
+        parts[reply["part"]].append(reply)
+    return Facts(survey, board, dict(parts), _expected(model, Recording("built-in", samples)))
+
+
+def _expected(model: Model, recording: Recording) -> Ints:
+    return np.column_stack(model.trace(recording))

@@ -1,0 +1,28 @@
+"""Prints the instructions that each CPU executes to recognise a window, leaving out MicroPython's runtime."""
+
+import by_path  # noqa: F401
+
+from host_tools.benchmark.timing import motion
+from host_tools.targets.replay import job_files
+from trainer.inference import model_file
+
+from .board import CPUS, Board
+
+SCRIPT = """
+from viperhar.inference.activities import Recogniser
+recogniser = Recogniser("model.vhm")
+with open("samples.bin", "rb") as file:
+    for _ in range(%d):
+        file.readinto(recogniser.hop)
+        recogniser.step()
+"""
+WINDOWS = 16
+
+for name in ("everyday", "waist"):
+    files = job_files(model_file.load(name), [motion(WINDOWS + 1)])
+    for arch in CPUS:
+        board, counts = Board(arch, counting=True), []
+        for hops in (1, 1 + WINDOWS):
+            board.run(SCRIPT % hops, files)
+            counts.append(board.instructions)
+        print(f"{name:9} {arch:10} {(counts[1] - counts[0]) // WINDOWS:,}")

@@ -1,1 +1,0 @@
-"""Short events: the streams that hold them, learning a detector, and scoring it."""

@@ -1,0 +1,7 @@
+"""The compact SVM with a last row of weights, learnt from examples to refuse: a score above 0 means `unknown`."""
+
+from .budgeted_svm import CompactSvm
+
+
+class RefusingSvm(CompactSvm):
+    extra_rows = 1

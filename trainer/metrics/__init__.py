@@ -1,0 +1,1 @@
+"""Scores a model or a detector against labelled recordings."""

@@ -1,0 +1,1 @@
+"""The binary tree of SVMs of Pedram et al. 2019: `train --method hierarchy`."""

@@ -1,0 +1,80 @@
+"""Turns deadlines in milliseconds into limits on a tree's depth, by what its paths cost on an RP2040."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from ...errors import ViperharError
+from ...inference.classifiers.kernel import LANES
+from ...inference.features.time_domain import Bank
+from ...recording import Floats
+from ...training import budget
+from . import tree_shape
+from .svm_tree import Hierarchy, classes_below
+
+CYCLES_PER_MS = 125_000
+# Cycles on the emulated RP2040, fitted to the firmware's own timings and rounded up. A test checks them against those.
+_PER_NODE, _PER_RUN, _PER_TERM = 11000, 2200, 42
+
+Shape = tuple[int, ...]
+
+
+def path_cycles(classes: Sequence[str], bank: Bank, hierarchy: Hierarchy) -> list[int]:
+    """For each class, the cost of a window that ends there."""
+    features = len(bank.picks)
+    below = classes_below([node[:2] for node in hierarchy.nodes])
+    fixed = budget.front_cycles(classes, bank.channels + 1, features, sum(pick.sums for pick in bank.picks))
+    costs = []
+    for c in range(len(classes)):
+        known, total = np.zeros(len(hierarchy.kernel.vectors) // LANES + 1, bool), fixed
+        for node, members in zip(hierarchy.nodes, below[len(classes) :], strict=True):
+            if c in members:
+                used = np.concatenate([node.machine.pros[:, 0], node.machine.cons[:, 0]])
+                due = np.isin(np.arange(len(known)), used // LANES) & ~known
+                known |= due
+                runs = (np.diff(due.astype(int), prepend=0) > 0).sum()
+                total += _PER_NODE + _PER_RUN * runs + _PER_TERM * len(used)
+                total += LANES * due.sum() * budget.vector_cycles(features)
+        costs.append(math.ceil(total))
+    return costs
+
+
+def meet(
+    classes: Sequence[str],
+    frequencies: Sequence[float],
+    bank: Bank,
+    build: Callable[[Shape], Hierarchy],
+    deadlines: Mapping[str, float],
+) -> Shape:
+    """The depths of the best tree that meets `deadlines`. `build` makes the tree for given depths."""
+    if unknown := set(deadlines) - set(classes):
+        raise ViperharError(f"--deadlines names {min(unknown)!r}, which is not one of {', '.join(classes)}")
+
+    def search(wanted: Floats) -> tuple[Shape | None, Floats]:
+        """Lifts every late class by a level until none is late. Also returns the times that came nearest."""
+        depths, limits, nearest = tree_shape.huffman_depths(frequencies), [len(classes) - 1] * len(classes), None
+        while depths:
+            times = np.ceil(np.array(path_cycles(classes, bank, build(tuple(depths)))) / CYCLES_PER_MS * 100) / 100
+            if nearest is None or (times / wanted).max() < (nearest / wanted).max():
+                nearest = times
+            if (times <= wanted).all():
+                return tuple(depths), times
+            limits = [
+                depth - 1 if late else limit for depth, limit, late in zip(depths, limits, times > wanted, strict=True)
+            ]
+            depths = tree_shape.limited_depths(frequencies, limits)
+        assert nearest is not None
+        return None, nearest
+
+    wanted = np.array([deadlines.get(name, np.inf) for name in classes])
+    shape, times = search(wanted)
+    if shape:
+        return shape
+    while not shape:  # so that what is suggested is sure to work
+        wanted = np.maximum(wanted, times)
+        shape, times = search(wanted)
+    tightest = ",".join(f"{name}={time:g}" for name, time in zip(classes, wanted, strict=True) if name in deadlines)
+    raise ViperharError(
+        f"no tree meets those deadlines on an RP2040; the tightest that can be met: --deadlines {tightest}"
+    )

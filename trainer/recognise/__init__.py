@@ -1,1 +1,0 @@
-"""The integer reference, and the model file. Each stage is the twin of its namesake in firmware/recognise."""
