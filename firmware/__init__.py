@@ -19,7 +19,7 @@ frame comes from the heap, and finding room for it costs up to 15,000 cycles.
 import sys
 
 
-def borrow(name: str):
+def import_and_unload(name: str):
     """Imports a module of this package without keeping it, so that its memory is freed once it has done its job."""
     if module := sys.modules.get(__name__ + "." + name):
         return module  # something else has it for good

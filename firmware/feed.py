@@ -1,6 +1,6 @@
 """The recogniser for a program of your own, fed a sample at a time."""
 
-from . import borrow, settings
+from . import import_and_unload, settings
 from .inference import activities
 from .inference.activities import ACTIVITY, CONFIDENCE, RAW, STEPS
 from .inference.rotation import rotate
@@ -12,9 +12,11 @@ class Recogniser:
     def __init__(self, model: "str | None" = None, events: "list[str] | None" = None) -> None:
         """By default, with the deployed model, detectors and calibration."""
         deployed = {} if model else settings.load()
-        self._pipeline = activities.Recogniser(model or settings.MODEL)
+        self._pipeline = activities.ActivityRecogniser(model or settings.MODEL)
         self._rotation = deployed.get("rotation")
-        self._detectors = [borrow("inference.detector").Detector(p) for p in events or deployed.get("events", ())]
+        self._detectors = [
+            import_and_unload("inference.detector").Detector(p) for p in events or deployed.get("events", ())
+        ]
         self._filled = self._first = 0
         self._seen = self.detections = ()  # of (name, sample, confidence), since the window before
         self.classes = self._pipeline.model.classes

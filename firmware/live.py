@@ -4,7 +4,7 @@ from time import sleep_ms
 
 from . import settings
 from .feed import Recogniser
-from .sampling.sampler import Sensor
+from .sampling.sampler import Sampler
 
 
 class Wearable(Recogniser):
@@ -15,26 +15,26 @@ class Wearable(Recogniser):
         self.window = -1
         self.fault: str | None = None
         gyroscope = any(stage.channels == 6 for stage in self._detectors + [self._pipeline])
-        self._sensor = Sensor(settings.load(), gyroscope, self._pipeline.hop)
+        self._sampler = Sampler(settings.load(), gyroscope, self._pipeline.hop)
 
     def poll(self) -> int:
         """For a main loop of your own: returns 0 if there is news, and otherwise the milliseconds to wait at most."""
-        sensor = self._sensor
+        sampler = self._sampler
         while True:
-            wait = sensor.poll()
-            fault = sensor.fault and sensor.fault[1]
+            wait = sampler.poll()
+            fault = sampler.fault and sampler.fault[1]
             if wait and fault != self.fault:
                 self.fault, self.activity, self.raw, self.confidence = fault, "unknown", "unknown", 0
                 self.detections = ()
                 return 0
             if wait:
                 return wait
-            if sensor.lost:
-                sensor.lost = 0
+            if sampler.lost:
+                sampler.lost = 0
                 self._pipeline.restart()
-            self._first = sensor.end - 64
+            self._first = sampler.end - 64
             if self._step():
-                self.window, self.fault = (sensor.end >> 6) - 2, None
+                self.window, self.fault = (sampler.end >> 6) - 2, None
                 return 0
 
     def __iter__(self) -> "Wearable":

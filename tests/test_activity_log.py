@@ -19,7 +19,7 @@ from trainer.inference import model_file
 WRITER = """
 import json, os
 from array import array
-from viperhar.app.activity_log import Journal
+from viperhar.app.activity_log import ActivityLog
 results = array("i", bytes(64))
 
 def wear(journal, windows):
@@ -42,13 +42,13 @@ def written(script):
 @needs_unix
 def test_a_power_cut_costs_only_the_torn_line_and_the_clock():
     content = written(f"""
-journal = Journal(".", ["sit", "wälk"], results, True)
+journal = ActivityLog(".", ["sit", "wälk"], results, True)
 wear(journal, [(window, window // 60, window // 60) for window in range(70)])
 journal.date({int(1000 * NOON.timestamp())}, 60)
 wear(journal, [(window, 1, 2) for window in range(70, 94)])
 with open("activity.log", "a") as file:
     file.write('[94,1,')
-wear(Journal(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (None, 0, 0), (5, 0, 0)])
+wear(ActivityLog(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (None, 0, 0), (5, 0, 0)])
 """)
     times = [NOON + timedelta(seconds=seconds) for seconds in (1.28, 78.08, 121.6)]
     assert [entry[:7] for entry in activity_log.entries(content)] == [
@@ -65,7 +65,7 @@ wear(Journal(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (None
 def test_a_week_fits_whenever_it_is_pulled():
     """Of 16 days with a change of activity every 45 s, day and night. Only one of the two files is ever sure."""
     content = written(f"""
-journal = Journal(".", ["resting", "walking"], results, True)
+journal = ActivityLog(".", ["resting", "walking"], results, True)
 journal.date({int(1000 * NOON.timestamp())}, 0)
 wear(journal, ((window, window // 35 % 2, window // 35 % 2 * 2) for window in range(16 * 67500)))
 """)
@@ -82,7 +82,7 @@ wear(journal, ((window, window // 35 % 2, window // 35 % 2 * 2) for window in ra
 def test_the_clock_comes_in_pieces_among_noise(model_path):
     script = """
 rig = Rig("Mpu6050", 50)
-say = lambda text: lambda: rig.program.serve(text)
+say = lambda text: lambda: rig.application.serve(text)
 rig.schedule([(3, say(b"@x;@17000")), (5, say(b"00000000,-300;")), (9, rig.interrupt)])
 rig.wear()
 print(json.dumps({"log": open("viperhar/activity.log").read()}))

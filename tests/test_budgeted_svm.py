@@ -9,7 +9,7 @@ from support import MOTIONS, assert_identical, hard_inputs, needs_hapt, needs_rp
 
 from trainer.errors import ViperharError
 from trainer.inference import model_file
-from trainer.inference.features.time_domain import Bank, Kind, Pick
+from trainer.inference.features.time_domain import FeatureSpec, Statistic, TimeDomainFeatures
 from trainer.inference.features.window import windows
 from trainer.inference.intmath import BIAS
 from trainer.metrics.activities import evaluate
@@ -35,32 +35,37 @@ def test_the_bank_against_floats():
         return 1024 * (unit[a, :, : 64 - lag] * unit[b, :, lag:]).sum(axis=1) / 64
 
     measures = {
-        Kind.MEAN: lambda a, b, lag: mean[a],
-        Kind.DEVIATION: lambda a, b, lag: 256 * (15 + np.log2(deviation[a])),
-        Kind.BALANCE: lambda a, b, lag: 1024 * (mean[a] - signals[a].min(axis=1)) / np.ptp(signals[a], axis=1),
-        Kind.RATIO: lambda a, b, lag: 256 * np.log2(deviation[a] / deviation[b]),
-        Kind.CORRELATION: correlation,
-        Kind.LEAD: lambda a, b, lag: correlation(a, b, lag) - correlation(b, a, lag),
+        Statistic.MEAN: lambda a, b, lag: mean[a],
+        Statistic.DEVIATION: lambda a, b, lag: 256 * (15 + np.log2(deviation[a])),
+        Statistic.BALANCE: lambda a, b, lag: 1024 * (mean[a] - signals[a].min(axis=1)) / np.ptp(signals[a], axis=1),
+        Statistic.RATIO: lambda a, b, lag: 256 * np.log2(deviation[a] / deviation[b]),
+        Statistic.CORRELATION: correlation,
+        Statistic.LEAD: lambda a, b, lag: correlation(a, b, lag) - correlation(b, a, lag),
     }
-    bank = Bank.whole(6)
-    for pick, column in zip(bank.picks, bank.extract(samples).T, strict=True):
-        assert np.abs(column - BIAS - measures[pick.kind](*pick[1:])).max() < BANK_ERROR, pick
+    feature_set = TimeDomainFeatures.whole(6)
+    for spec, column in zip(feature_set.specs, feature_set.extract(samples).T, strict=True):
+        assert np.abs(column - BIAS - measures[spec.kind](*spec[1:])).max() < BANK_ERROR, spec
 
 
 def test_a_gyroscopes_offset_changes_nothing():
     samples = person(1).samples
     offset = np.array([0, 0, 0, 320, -320, 100], np.int16)
-    assert (Bank.whole(6).extract(samples) == Bank.whole(6).extract(samples + offset)).all()
+    assert (TimeDomainFeatures.whole(6).extract(samples) == TimeDomainFeatures.whole(6).extract(samples + offset)).all()
 
 
 @needs_unix
 def test_every_kind_of_feature_is_identical_in_the_firmware(trained):
     model = trained("compact")
-    count = len(model.features.picks)
-    picks = [*Bank.whole(6).picks, Pick(Kind.MEAN, 3), Pick(Kind.LEAD, 6, 0, 63), Pick(Kind.CORRELATION, 6, 6, 57)]
-    for start in range(0, len(picks), count):
-        bank = Bank(6, tuple((picks * 2)[start : start + count]))
-        assert_identical(replace(model, features=bank), [person(9, 3), *hard_inputs()], "unix")
+    count = len(model.features.specs)
+    specs = [
+        *TimeDomainFeatures.whole(6).specs,
+        FeatureSpec(Statistic.MEAN, 3),
+        FeatureSpec(Statistic.LEAD, 6, 0, 63),
+        FeatureSpec(Statistic.CORRELATION, 6, 6, 57),
+    ]
+    for start in range(0, len(specs), count):
+        feature_set = TimeDomainFeatures(6, tuple((specs * 2)[start : start + count]))
+        assert_identical(replace(model, features=feature_set), [person(9, 3), *hard_inputs()], "unix")
 
 
 def test_gradients_match_finite_differences():
@@ -92,7 +97,7 @@ def test_the_picks_follow_the_data():
 
     training = train([circling(n) for n in range(4)], Options(max_bytes=400))
     assert training.accuracy > 0.99
-    assert any({pick.a, pick.b} == {1, 2} and pick.lag for pick in training.model.features.picks)
+    assert any({spec.a, spec.b} == {1, 2} and spec.lag for spec in training.model.features.specs)
 
 
 @pytest.mark.long

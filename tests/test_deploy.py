@@ -20,7 +20,7 @@ from trainer.errors import ViperharError
 from trainer.inference import model_file
 
 PICO = boards.load("pico")
-SURVEY = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}
+PROBE = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}
 
 
 @needs_unix
@@ -83,23 +83,23 @@ def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, t
     new_model = replace(trained("compact"), classes=("a", "b", "c", "d"))
     new = deployed(new_model)
     changed = {path: content for path, content in new.items() if old[path] != content}
-    parcel = zlib.compress(b"".join(changed.values()))
+    archive = zlib.compress(b"".join(changed.values()))
     contents = [(path, len(content), sha256(content).hexdigest()) for path, content in changed.items()]
 
-    def state_after(steps, parcel_on_board):
+    def state_after(steps, archive_on_board):
         flash = tmp_path / "flash"
         shutil.rmtree(flash, ignore_errors=True)
-        unix.write_files(flash, old | {"viperhar.new": parcel_on_board})
+        unix.write_files(flash, old | {"viperhar.new": archive_on_board})
         script = build.sources()["deploy/install"].read_text() + f"\nos.chdir({str(flash)!r})"
-        list(unix.run(script + CUT_OFF % (steps, (sha256(parcel).hexdigest(), contents, [], None)), {}))
+        list(unix.run(script + CUT_OFF % (steps, (sha256(archive).hexdigest(), contents, [], None)), {}))
         if (flash / "viperhar" / "updating").exists():
             return "held"
         return {str(old): "old", str(new): "new"}[str({path: (flash / path).read_bytes() for path in old})]
 
-    assert state_after(99, parcel[:-5]) == "old"
-    assert [state for state, _ in groupby(state_after(steps, parcel) for steps in range(9))] == ["old", "held", "new"]
+    assert state_after(99, archive[:-5]) == "old"
+    assert [state for state, _ in groupby(state_after(steps, archive) for steps in range(9))] == ["old", "held", "new"]
 
-    state_after(2, parcel)
+    state_after(2, archive)
     (line,) = unix.run(f"import os\nos.chdir('{tmp_path}/flash')\nexec(open('main.py').read())", {})
     assert "cut off" in json.loads(line)["message"]
     model_file.save(new_model, tmp_path / "new.vhm")
@@ -154,14 +154,14 @@ def test_bad_board_files(cli, model_path, tmp_path, text, cause):
     ],
 )
 def test_unsuitable_micropython(change, remedy):
-    assert install.architecture(SURVEY, PICO) == "armv6m"
+    assert install.architecture(PROBE, PICO) == "armv6m"
     with pytest.raises(ViperharError, match=remedy):
-        install.architecture(SURVEY | change, PICO)
+        install.architecture(PROBE | change, PICO)
 
 
 @pytest.mark.parametrize(("change", "remedy"), [({"heap": 90000}, "--max-bytes"), ({"free_blocks": 20}, "delete")])
 def test_a_model_that_does_not_fit_is_refused(change, remedy):
     files = {"model": bytes(60000)}
-    install.check_room(SURVEY, files, files)
+    install.check_room(PROBE, files, files)
     with pytest.raises(ViperharError, match=remedy):
-        install.check_room(SURVEY | change, files, files)
+        install.check_room(PROBE | change, files, files)

@@ -37,7 +37,7 @@ def test_integer_votes_follow_scikit_learns(trained):
     )
     model = trained("ensemble")
     points = model.quantiser.quantise(model.features.extract(person(9).samples))
-    floats = pairwise.Committee(final, len(MOTIONS), 16, 0).votes(points)
+    floats = pairwise.PairwiseVoters(final, len(MOTIONS), 16, 0).votes(points)
     assert np.abs(model.classifier.votes(points) - floats).mean(axis=0).max() < VOTE_ERROR
 
 

@@ -99,7 +99,7 @@ def test_a_trial_gets_a_past_in_its_own_posture():
     donor = Recording("walk", to_counts(np.outer(1 + 0.5 * np.sin(np.arange(600) * np.pi / 12.5), [0, 0, -1])))
 
     def stepped(donor):
-        for longer in preroll.with_pasts([trial] * 20, [trial, donor], np.random.default_rng(0)):
+        for longer in preroll.with_preroll([trial] * 20, [trial, donor], np.random.default_rng(0)):
             ((start, stop, _),) = longer.stretches
             assert start >= 450
             assert np.array_equal(longer.samples[stop - 100 :], trial.samples[300:])
@@ -143,14 +143,14 @@ def test_the_firmware_is_identical_to_the_host(detector, on):
 
 @needs_unix
 def test_both_loaders_refuse_the_same_damage(detector):
-    whole, rng, files, verdicts = model_file.encode(detector)[:-4], np.random.default_rng(0), {}, []
+    whole, rng, files, outputs = model_file.encode(detector)[:-4], np.random.default_rng(0), {}, []
     for n, at in enumerate([*range(4, 16), *rng.integers(16, 340, 150), *range(len(whole) - 12, len(whole))]):
         body = whole[:at] + bytes([rng.integers(256)]) + whole[at + 1 :]
         files[f"{n}.vhm"] = body + struct.pack("<I", zlib.crc32(body))
         try:
-            verdicts.append(str(model_file.decode(files[f"{n}.vhm"]) is not None))
+            outputs.append(str(model_file.decode(files[f"{n}.vhm"]) is not None))
         except ModelError:
-            verdicts.append("False")
+            outputs.append("False")
     script = f"""
 from viperhar.inference.detector import Detector
 from viperhar.inference.binary import ModelError
@@ -160,15 +160,15 @@ for n in range({len(files)}):
     except ModelError:
         print(False)
 """
-    assert list(targets.run("unix", script, files)) == verdicts
-    assert 40 < verdicts.count("False") < 160
+    assert list(targets.run("unix", script, files)) == outputs
+    assert 40 < outputs.count("False") < 160
 
 
 WEAR = """
 rig = Rig("Lsm6dsox", 50)
 from viperhar.app import detector_runner as watch
-tell = watch.Watch._tell
-watch.Watch._tell = lambda *given: print(json.dumps({"told": rig.program.sensor.age_ms() / 1000})) or tell(*given)
+tell = watch.DetectorRunner._tell
+watch.DetectorRunner._tell = lambda *given: print(json.dumps({"told": rig.application.sampler.age_ms() / 1000})) or tell(*given)
 rig.reading = %s
 rig.schedule([(%d, rig.interrupt)])
 rig.wear()

@@ -10,7 +10,7 @@ from support import MOTIONS, assert_identical, hard_inputs, needs_data, needs_ha
 import viperhar
 from host_tools.reproduce.study import turned
 from trainer.inference import model_file
-from trainer.inference.features.gravity_aligned import UprightBank
+from trainer.inference.features.gravity_aligned import GravityAlignedFeatures
 from trainer.inference.rotation import Rotation
 from trainer.inference.smoother import Smoother
 from trainer.readers import sources
@@ -24,19 +24,21 @@ DOING = {"resting": MOTIONS["stand"], "walking": MOTIONS["walk"], "running": MOT
 @pytest.mark.parametrize("channels", [3, 6])
 def test_no_rotation_changes_an_upright_feature(channels):
     recording = sources.read("watch").recordings[0]
-    bank = UprightBank.whole(channels)
+    feature_set = GravityAlignedFeatures.whole(channels)
     for turn in Turn.random(5, np.random.default_rng(0)).as_matrix():
-        change = np.abs(bank.extract(Rotation.of(turn).rotate(recording).samples) - bank.extract(recording.samples))
+        change = np.abs(
+            feature_set.extract(Rotation.of(turn).rotate(recording).samples) - feature_set.extract(recording.samples)
+        )
         assert np.percentile(change, 95) <= 3  # but for a near tie between two swings, only rounding is left
 
 
 @needs_unix
 def test_every_upright_feature_is_identical_in_the_firmware(trained):
-    model, picks = trained("anyhow"), UprightBank.whole(6).picks
-    count = len(model.features.picks)
-    for start in range(0, len(picks), count):
-        bank = UprightBank(6, (picks * 2)[start : start + count])
-        assert_identical(replace(model, features=bank), [person(9, 3), *hard_inputs()], "unix")
+    model, specs = trained("anyhow"), GravityAlignedFeatures.whole(6).specs
+    count = len(model.features.specs)
+    for start in range(0, len(specs), count):
+        feature_set = GravityAlignedFeatures(6, (specs * 2)[start : start + count])
+        assert_identical(replace(model, features=feature_set), [person(9, 3), *hard_inputs()], "unix")
 
 
 def test_your_own_model_for_any_orientation(cli, tmp_path):

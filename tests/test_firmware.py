@@ -64,12 +64,12 @@ def test_lines_are_json_whatever_the_names_and_numbers(model):
     script = """
 import micropython
 from viperhar.serial.link import Link
-from viperhar.inference.activities import Recogniser
+from viperhar.inference.activities import ActivityRecogniser
 from viperhar.serial.hello import hello
-from viperhar.serial.window_line import Report
-recogniser = Recogniser("model.vhm")
+from viperhar.serial.window_line import WindowLine
+recogniser = ActivityRecogniser("model.vhm")
 hello(Link(), recogniser)
-report, line = Report(recogniser), None
+report, line = WindowLine(recogniser), None
 for window in (99999999, 81920, 81919, 5, 123456789):
     micropython.heap_lock()
     line = report.fill(window)

@@ -12,16 +12,16 @@ from host_tools import targets
 from host_tools.targets import replay
 from trainer.inference import model_file
 from trainer.inference.binary import ModelError
-from trainer.papers.binary_svm import Machine
+from trainer.papers.binary_svm import BinarySvm
 
 LOADER = """
 import json
-from viperhar.inference.activities import Recogniser
+from viperhar.inference.activities import ActivityRecogniser
 from viperhar.inference.binary import ModelError
 samples = open("samples.bin", "rb")
 for number in range(%d):
     try:
-        recogniser = Recogniser("%%d.vhm" %% number)
+        recogniser = ActivityRecogniser("%%d.vhm" %% number)
     except ModelError as error:
         print(json.dumps(str(error)))
         continue
@@ -88,8 +88,8 @@ def test_weights_that_would_overflow_or_stray_are_refused(trained):
     svm = model.classifier
 
     def with_terms(terms):
-        machine = Machine(np.array(terms), np.zeros((0, 2), np.int64), 0)
-        return model_file.encode(replace(model, classifier=replace(svm, machines=(machine, *svm.machines[1:]))))
+        machine = BinarySvm(np.array(terms), np.zeros((0, 2), np.int64), 0)
+        return model_file.encode(replace(model, classifier=replace(svm, svms=(machine, *svm.svms[1:]))))
 
     files = [with_terms(terms) for terms in ([[0, 65535]] * 4, [[0, 65535]] * 5, [[len(svm.kernel.vectors), 1]])]
     fits, overflows, strays = outcomes(model, files)

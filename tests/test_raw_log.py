@@ -62,7 +62,7 @@ def test_a_stall_is_a_gap_of_the_right_length(model_path):
 @pytest.mark.parametrize("millisecond", range(10))
 def test_a_pulled_recording_keeps_its_samples_whenever_it_began(cli, tmp_path, monkeypatch, millisecond):
     began, samples = 1_800_000_000 + millisecond / 1000, SAMPLES[:640, :3]
-    hops = [raw_log.Hop(1, began + at / 50, True, samples[at : at + 64]) for at in range(0, 640, 64)]
+    hops = [raw_log.StoredHop(1, began + at / 50, True, samples[at : at + 64]) for at in range(0, 640, 64)]
     monkeypatch.setattr(record, "Transport", MagicMock())
     monkeypatch.setattr(raw_log, "fetch", lambda _: hops)
     cli.json("record", "--pull", "-o", tmp_path / "me.csv")

@@ -42,8 +42,8 @@ def run(model_path):
 @pytest.mark.long
 @needs_rp2040
 def test_a_pulled_cable_neither_freezes_nor_spins_a_pico():
-    stand_in, lines = whole_board.start(model_file.load("everyday"))
-    pico = stand_in.pico
+    simulated, lines = whole_board.start(model_file.load("everyday"))
+    pico = simulated.pico
     assert next(line for line in lines if line.get("window") == 2)["awake_us"] > 0
     pico.cable.pull()
     cycles = pico.mcu.core.cycles
@@ -67,7 +67,7 @@ machine.lightsleep = lambda ms: naps.append(rig.seconds()) or rig.sleep_ms(ms)
 def wait_for_input(ms):
     if rig.seconds() > 50 and ms and not spoken:
         spoken.append(rig.seconds())
-        rig.program.console._hear = lambda: b"?"
+        rig.application.console._hear = lambda: b"?"
         return True
     rig.sleep_ms(ms)
 

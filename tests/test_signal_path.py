@@ -8,7 +8,7 @@ from trainer.inference import intmath
 from trainer.inference.features.window import Signal, dot, windows
 from trainer.inference.intmath import BIAS
 from trainer.papers.anguita import filters, float_baseline, spectrum
-from trainer.papers.anguita.features import PaperFeatures
+from trainer.papers.anguita.features import AnguitaFeatures
 from trainer.readers.sets import watch
 
 # The errors allowed. A count is 1/4096 g.
@@ -81,14 +81,14 @@ def test_filters_come_to_rest_exactly_with_no_limit_cycle():
 
 def test_first_windows_are_sound_when_started_in_mid_stride():
     samples = person(1).samples[2000:3000]  # walking
-    running = PaperFeatures().extract(samples)
+    running = AnguitaFeatures().extract(samples)
     for hops in range(6, 11):
-        started = PaperFeatures().extract(samples[64 * hops :])[:2]
+        started = AnguitaFeatures().extract(samples[64 * hops :])[:2]
         assert started == pytest.approx(running[hops : hops + 2], rel=START_UP_ERROR_SHARE)
 
 
 def test_signal_path_is_causal(motion):
-    assert (PaperFeatures().extract(motion[:1000]) == PaperFeatures().extract(motion)[:14]).all()
+    assert (AnguitaFeatures().extract(motion[:1000]) == AnguitaFeatures().extract(motion)[:14]).all()
 
 
 def test_fft(motion):
@@ -99,7 +99,7 @@ def test_fft(motion):
 
 
 def test_the_17_features(motion):
-    got, expected = PaperFeatures().extract(motion).astype(float), float_baseline.features(motion)
+    got, expected = AnguitaFeatures().extract(motion).astype(float), float_baseline.features(motion)
     got[:, 4:7] -= BIAS
     allowed = FEATURE_ERROR_COUNTS + FEATURE_ERROR_SHARE * np.abs(expected[:, :10])
     assert (np.abs(got[:, :10] - expected[:, :10]) < allowed).all()
@@ -109,7 +109,7 @@ def test_the_17_features(motion):
 
 @pytest.mark.parametrize("recording", hard_inputs(), ids=lambda recording: recording.name)
 def test_hard_inputs_fit_32_bits_and_give_16(recording):
-    features = PaperFeatures().extract(recording.samples)
+    features = AnguitaFeatures().extract(recording.samples)
     assert 0 <= features.min() <= features.max() < 65536
 
 

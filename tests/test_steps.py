@@ -84,7 +84,7 @@ print([recogniser.steps for at in range(0, len(samples), 6) if recogniser.add(*s
 @needs_unix
 def test_any_motion_at_any_cadence_is_counted_identically():
     """Every class has steps here, so that noise and full-scale input reach the counter too."""
-    svm = replace(EVERYDAY.classifier, nearest=0, fences=0 * EVERYDAY.classifier.fences + [0, 127])
+    svm = replace(EVERYDAY.classifier, nearest=0, range_gates=0 * EVERYDAY.classifier.range_gates + [0, 127])
     for cadence in (10, 17, 24):
         model = replace(EVERYDAY, classifier=svm, steps=StepCounter((cadence,) * 4, 1))
         assert_identical(model, [walk(9), walk(30, 3.4, 2), *hard_inputs()], "unix")

@@ -54,7 +54,7 @@ def test_platt_tables_recover_known_probabilities():
     rng = np.random.default_rng(0)
     margin = rng.uniform(-2, 2, 20000)
     labels = (rng.random(20000) > 1 / (1 + np.exp(-3 * margin - 0.5))).astype(int)
-    fitted = platt.tables(np.column_stack([margin, -margin]), labels, unit=1024)
+    fitted = platt.tables(np.column_stack([margin, -margin]), labels, temperature=1024)
     entries = (np.arange(256) - 127.5) * 2**fitted.shift / 1024
     assert fitted.tables[0] / 255 == pytest.approx(1 / (1 + np.exp(-3 * entries - 0.5)), abs=0.03)
 
@@ -66,8 +66,8 @@ def test_saturated_probabilities_go_by_the_score():
 
 
 def test_smoothing_ignores_a_doubtful_window_and_follows_a_clear_one():
-    costs = np.array([[0, 80], [0, 80], [20, 0], [0, 80], [200, 0]])
-    activity, _ = Smoother(256, 64).smooth(costs, costs.argmin(axis=1))
+    nll = np.array([[0, 80], [0, 80], [20, 0], [0, 80], [200, 0]])
+    activity, _ = Smoother(256, 64).smooth(nll, nll.argmin(axis=1))
     assert activity.tolist() == [0, 0, 0, 0, 1]
 
 
@@ -113,7 +113,7 @@ def test_bit_widths(k, u, v):
     model = train(PEOPLE, Options(method="paper", weight_bits=k, kernel_bits=u, feature_bits=v)).model
     model = model_file.decode(model_file.encode(model))
     svm = model.classifier
-    assert max(terms[:, 1].max() for m in svm.machines for terms in (m.pros, m.cons)) < 2**k
+    assert max(terms[:, 1].max() for m in svm.svms for terms in (m.pros, m.cons)) < 2**k
     assert svm.kernel.peak == 2**u - 1
     assert svm.kernel.vectors.max() == 2**v - 1
     assert score(model, [person(9)]).accuracy > 0.9
@@ -121,7 +121,7 @@ def test_bit_widths(k, u, v):
 
 def test_a_shared_support_vector_is_stored_once(trained):
     svm = trained("paper").classifier
-    uses = np.concatenate([terms[:, 0] for m in svm.machines for terms in (m.pros, m.cons)])
+    uses = np.concatenate([terms[:, 0] for m in svm.svms for terms in (m.pros, m.cons)])
     assert len(set(uses)) == len(svm.kernel.vectors) < len(uses)
 
 

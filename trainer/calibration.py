@@ -24,7 +24,7 @@ _MAX_WINDOWS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Wearing:
+class Orientation:
     """Directions in a sensor's own axes. They all turn with it."""
 
     up: Floats
@@ -33,7 +33,7 @@ class Wearing:
 
 
 # How HAPT's training people wore their phones, which is what the built-in models expect: the mean of `observe`.
-WAIST = Wearing(
+WAIST = Orientation(
     np.array([0.987, -0.158, -0.025]),
     np.array(
         [
@@ -53,7 +53,7 @@ WAIST = Wearing(
 )
 
 
-def observe(recordings: Sequence[Recording]) -> Wearing:
+def observe(recordings: Sequence[Recording]) -> Orientation:
     """Uses the labels standing, walking and laying where there are any; otherwise the first stillness is standing."""
     recordings = [recording for recording in recordings if recording.windows]
     if not recordings:
@@ -70,8 +70,8 @@ def observe(recordings: Sequence[Recording]) -> Wearing:
 
     standing = np.flatnonzero(still & (labels == 0) if labelled else still)
     if not labelled and len(standing):
-        spells = np.split(standing, np.flatnonzero(np.diff(standing) > 1) + 1)
-        standing = next((spell for spell in spells if len(spell) >= _MIN_WINDOWS), standing[:0])
+        bouts = np.split(standing, np.flatnonzero(np.diff(standing) > 1) + 1)
+        standing = next((bout for bout in bouts if len(bout) >= _MIN_WINDOWS), standing[:0])
     if len(standing) < _MIN_WINDOWS:
         raise ViperharError("the wearer never stood still under 1 g of gravity; stand still for 5 s, and try again")
     up = _unit(directions[standing].mean(axis=0))
@@ -79,14 +79,14 @@ def observe(recordings: Sequence[Recording]) -> Wearing:
     lying = np.flatnonzero(still & (np.abs(directions @ up) < _LYING) & ((labels == 2) | ~labelled))
     if max(len(walking), len(lying)) < _MIN_WINDOWS:
         raise ViperharError("the wearer neither walked nor lay down after standing; do either for 10 s, and try again")
-    return Wearing(
+    return Orientation(
         up,
         _gait(rows[walking[:_MAX_WINDOWS]].astype(float)) if len(walking) >= 2 * _MIN_WINDOWS else None,
         _unit(directions[lying].mean(axis=0)) if len(lying) >= _MIN_WINDOWS else None,
     )
 
 
-def align(worn: Wearing, reference: Wearing) -> Rotation:
+def align(worn: Orientation, reference: Orientation) -> Rotation:
     """Matches up exactly, then turns about it to match the rest as well as can be."""
     if worn.gait is not None and reference.gait is not None:
         shared = min(len(worn.gait), len(reference.gait))

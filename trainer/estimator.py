@@ -9,9 +9,9 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_consistent_length, check_is_fitted
 
 from .errors import ViperharError
-from .inference.classifiers import Verdict, costs
-from .inference.classifiers.budgeted_svm import CompactSvm
-from .inference.smoother import COST_PER_BIT, Smoother
+from .inference.classifiers import ClassifierOutput, nll
+from .inference.classifiers.budgeted_svm import BudgetedSvm
+from .inference.smoother import NLL_PER_BIT, Smoother
 from .recording import WINDOW, Floats, Recording, Samples, Stretch, checked_counts
 from .training.methods import train
 from .training.options import Options
@@ -61,19 +61,19 @@ class ActivityClassifier(ClassifierMixin, BaseEstimator):
         return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> Floats:
-        shares = 0.5 ** (self._verdict(X).costs / COST_PER_BIT)
+        shares = 0.5 ** (self._verdict(X).nll / NLL_PER_BIT)
         return shares / shares.sum(axis=1, keepdims=True)
 
-    def _verdict(self, X: ArrayLike) -> Verdict:
+    def _verdict(self, X: ArrayLike) -> ClassifierOutput:
         """With its columns in the order of `classes_`."""
         check_is_fitted(self)
         model, recording = self.model_, Recording("X", np.concatenate(_windows(X)))
         model.check_sensors(recording)
         features = model.features.extract(recording.samples)[::2]  # those between straddle two of X's windows
         scores, _, raw = model.classifier.classify(model.quantiser.quantise(features))
-        assert isinstance(model.classifier, CompactSvm)
+        assert isinstance(model.classifier, BudgetedSvm)
         order = [model.names.index(str(name)) for name in self.classes_]
-        return Verdict(scores[:, order], costs(scores[:, order], model.classifier.unit), raw)
+        return ClassifierOutput(scores[:, order], nll(scores[:, order], model.classifier.temperature), raw)
 
 
 def _windows(X: ArrayLike) -> Samples:

@@ -22,7 +22,7 @@ _STEPS_BEFORE = const(2)
 _FIRST = const(3)  # the first window, where the line's numbers begin
 
 
-class Journal:
+class ActivityLog:
     """`flush` raises `OSError` if the flash is full or damaged. Only notes and a change of file allocate."""
 
     FAILURE = ("log", "cannot write the activity log: ")

@@ -9,21 +9,21 @@ from time import ticks_diff, ticks_us
 
 from micropython import const
 
-from .. import borrow
-from ..inference.activities import Recogniser
+from .. import import_and_unload
+from ..inference.activities import ActivityRecogniser
 from ..inference.binary import ModelError
-from ..sampling.sampler import Sensor
+from ..sampling.sampler import Sampler
 from ..serial.console import Console
-from ..serial.window_line import AWAKE, Report
-from .storage import Keeper
+from ..serial.window_line import AWAKE, WindowLine
+from .storage import Storage
 
 _RETRY_MS = const(2000)
 
 
-class Program:
-    recogniser: Recogniser
-    sensor: Sensor
-    keeper: Keeper
+class Application:
+    recogniser: ActivityRecogniser
+    sampler: Sampler
+    storage: Storage
 
     def __init__(self, settings: dict) -> None:
         self.settings = settings
@@ -35,9 +35,9 @@ class Program:
         self._listen = self.console.listen
         self._woke, self._awake_us = ticks_us(), 0
         if settings.get("light_sleep"):
-            self._listen = borrow("app.light_sleep").LightSleep(self.console).listen
+            self._listen = import_and_unload("app.light_sleep").LightSleep(self.console).listen
         if settings.get("watchdog"):
-            self._watchdog = borrow("app.watchdog").Watchdog()
+            self._watchdog = import_and_unload("app.watchdog").Watchdog()
 
     def run(self) -> None:
         try:
@@ -47,7 +47,7 @@ class Program:
             if self._watchdog:
                 self._watchdog.stand_down()
             if not self.model_fault:
-                self.keeper.close()
+                self.storage.close()
             raise
 
     def rest(self, ms: int) -> None:
@@ -63,9 +63,9 @@ class Program:
     def _load(self) -> None:
         gc.collect()
         try:
-            self.recogniser = Recogniser(self.settings["model"])
+            self.recogniser = ActivityRecogniser(self.settings["model"])
             if paths := self.settings.get("events"):
-                self.watch = borrow("app.detector_runner").Watch(self, paths)
+                self.watch = import_and_unload("app.detector_runner").DetectorRunner(self, paths)
         except ModelError as error:
             self.model_fault = "%s; deploy again" % error
             self.announce()
@@ -78,28 +78,28 @@ class Program:
         recogniser, settings, watch = self.recogniser, self.settings, self.watch
         recogniser.restart()
         gyroscope = recogniser.channels == 6 or (None if settings.get("tape", {}).get("gyroscope") else False)
-        self.sensor = (watch.sensor if watch else Sensor)(settings, gyroscope, recogniser.hop)
-        self.keeper = Keeper(settings, recogniser, self.sensor, self.console)
-        self.keeper.clock, self.state = self.clock, self._recognise
+        self.sampler = (watch.sampler if watch else Sampler)(settings, gyroscope, recogniser.hop)
+        self.storage = Storage(settings, recogniser, self.sampler, self.console)
+        self.storage.clock, self.state = self.clock, self._recognise
 
     def _recognise(self) -> None:
-        sensor, console, results = self.sensor, self.console, self.recogniser.results
-        poll, step, fill = sensor.poll, self.recogniser.step, Report(self.recogniser, worn=True).fill
-        ready, write, keep = console.ready, console.write, self.keeper.keep
+        sampler, console, results = self.sampler, self.console, self.recogniser.results
+        poll, step, fill = sampler.poll, self.recogniser.step, WindowLine(self.recogniser, worn=True).fill
+        ready, write, keep = console.ready, console.write, self.storage.keep
         watch = self.watch
         while True:
             if wait := watch.look(poll()) if watch else poll():
-                if sensor.changed:
+                if sampler.changed:
                     self.announce()
                 self.rest(wait)
-                if self.sensor is not sensor:
+                if self.sampler is not sampler:
                     return
                 continue
-            if sensor.lost:
+            if sampler.lost:
                 self.recogniser.restart()  # no window may span the gap
-                console.send("gap", lost=sensor.lost)
-                sensor.lost = 0
-            window = (sensor.end >> 6) - 2 if step() else None
+                console.send("gap", lost=sampler.lost)
+                sampler.lost = 0
+            window = (sampler.end >> 6) - 2 if step() else None
             if window is not None and ready():
                 results[AWAKE] = self._awake_us
                 write(fill(window))
@@ -108,15 +108,15 @@ class Program:
 
     def serve(self, heard: bytes) -> None:
         if not self._requests:
-            self._requests = borrow("app.requests").Requests(self)
+            self._requests = import_and_unload("app.requests").Requests(self)
         self._requests.serve(heard)
 
     def announce(self) -> None:
         console, rotation = self.console, self.settings.get("rotation")
         recogniser, chip, fault = None, None, ("model", self.model_fault)
         if not self.model_fault:
-            recogniser, chip, fault = self.recogniser, self.sensor.chip, self.sensor.fault
-            self.sensor.changed = False
+            recogniser, chip, fault = self.recogniser, self.sampler.chip, self.sampler.fault
+            self.sampler.changed = False
         if fault:
             console.send("error", code=fault[0], message=fault[1])
-        borrow("serial.hello").hello(console, recogniser, imu=chip, rotation=rotation and list(rotation))
+        import_and_unload("serial.hello").hello(console, recogniser, imu=chip, rotation=rotation and list(rotation))

@@ -6,7 +6,7 @@ from struct import pack
 import micropython
 from micropython import const
 
-from ..sampling.sampler import Sensor
+from ..sampling.sampler import Sampler
 
 # A block's kind; or 3 or 6, for a hop with that many channels.
 _POWER_UP = const(0)
@@ -14,13 +14,13 @@ _CLOCK = const(1)
 _FLUSH_HOPS = const(3)
 
 
-class Tape:
+class RawLog:
     """`flush` raises `OSError` once, when the room is used up; from then on only dates are kept."""
 
     FAILURE = ("recording", "recording has stopped, and waits to be pulled: ")
 
-    def __init__(self, folder: str, asked: dict, hop: ptr16, sensor: Sensor) -> None:
-        self._path, self._asked, self._hop, self._sensor = folder + "/raw.bin", asked, hop, sensor
+    def __init__(self, folder: str, asked: dict, hop: ptr16, sampler: Sampler) -> None:
+        self._path, self._asked, self._hop, self._sampler = folder + "/raw.bin", asked, hop, sampler
         self._three = bytearray(384)
         self._blocks = [_block(_POWER_UP, 0, b"")]
         self._hops = 0
@@ -28,13 +28,13 @@ class Tape:
 
     def add(self, window: "int | None") -> bool:
         """Tells whether it is time to `flush`. Hops that cannot be flushed in time are left out, as a gap."""
-        sensor = self._sensor
+        sampler = self._sampler
         if not self._stopped and self._hops < _FLUSH_HOPS:
             self._hops += 1
             _accelerations(self._hop, self._three)
-            channels = sensor.channels if self._asked["gyroscope"] else 3
+            channels = sampler.channels if self._asked["gyroscope"] else 3
             payload = self._three if channels == 3 else bytes(self._hop)  # type: ignore
-            self._blocks.append(_block(channels, sensor.end - 64, payload))
+            self._blocks.append(_block(channels, sampler.end - 64, payload))
         return self._hops == _FLUSH_HOPS
 
     def date(self, zero_ms: int, zone_minutes: int) -> None:

@@ -2,26 +2,26 @@
 
 from time import ticks_diff, ticks_ms
 
-from ..inference.activities import Recogniser
-from ..sampling.sampler import Sensor
+from ..inference.activities import ActivityRecogniser
+from ..sampling.sampler import Sampler
 from ..serial.console import Console
 
 
-class Keeper:
+class Storage:
     """Each store has `add(window)`, `flush()`, `date(zero_ms, zone)`, `close()`, and the `FAILURE` to report."""
 
-    def __init__(self, settings: dict, recogniser: Recogniser, sensor: Sensor, console: Console) -> None:
-        self._sensor, self._console, self._shared = sensor, console, settings.get("shared_drive")
+    def __init__(self, settings: dict, recogniser: ActivityRecogniser, sampler: Sampler, console: Console) -> None:
+        self._sampler, self._console, self._shared = sampler, console, settings.get("shared_drive")
         self.clock: tuple[int, int, int] | None = None  # the host's time and zone, and our ticks then, until used
         self.stores = []  # the log first
         if settings.get("log"):
-            from .activity_log import Journal
+            from .activity_log import ActivityLog
 
-            self.stores.append(Journal(settings["folder"], recogniser.names, recogniser.results, recogniser.counts))
+            self.stores.append(ActivityLog(settings["folder"], recogniser.names, recogniser.results, recogniser.counts))
         if settings.get("tape"):
-            from .raw_log import Tape
+            from .raw_log import RawLog
 
-            self.stores.append(Tape(settings["folder"], settings["tape"], recogniser.hop, sensor))
+            self.stores.append(RawLog(settings["folder"], settings["tape"], recogniser.hop, sampler))
 
     def keep(self, window: "int | None") -> None:
         """After every hop, with the window that it completed."""
@@ -42,7 +42,7 @@ class Keeper:
 
     def date(self) -> None:
         """Ties the samples to the host's clock, once there are some."""
-        age_ms = self._sensor.age_ms()
+        age_ms = self._sampler.age_ms()
         if self.clock and age_ms is not None:
             (unix_ms, zone, ticks), self.clock = self.clock, None
             for store in self.stores:

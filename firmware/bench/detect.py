@@ -21,7 +21,7 @@ def replay(path: str, samples: str, recordings: "list[int]") -> None:
 
     detector, link = Detector(path), Link()
     lines, model, look = detection_line.lay_out(detector), detector.model, detector.look
-    link.send("memory", ram=in_use() - before, unit=UNIT)
+    link.send("memory", ram=in_use() - before, temperature=UNIT)
     hop, laps = zeros("h", 384), zeros("i", 2)
     with open(samples, "rb") as file:
         for hops in recordings:

@@ -9,7 +9,7 @@ from .floats import FloatKernel, dot
 class Classifier:
     def __init__(self, integer: budgeted_svm.Classifier) -> None:
         self.kernel = FloatKernel(integer.kernel)
-        self.classes = len(integer.costs)
+        self.classes = len(integer.nll)
         count, weights = integer.kernel.count, integer.weights
         self.weights = [[w - 128.0 for w in weights[at : at + count]] for at in range(0, len(weights), count)]
 

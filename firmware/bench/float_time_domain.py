@@ -10,7 +10,7 @@ from .floats import dot
 
 class Features:
     def __init__(self, integer: time_domain.Features) -> None:
-        self.picks = [(pick >> 12, pick >> 9 & 7, pick >> 6 & 7, pick & 63) for pick in integer.picks]
+        self.specs = [(spec >> 12, spec >> 9 & 7, spec >> 6 & 7, spec & 63) for spec in integer.specs]
         self.signals = [[0.0] * 64 for _ in range(integer.signals)]
 
     @micropython.native
@@ -30,7 +30,7 @@ class Features:
         norms = [max(math.sqrt(dot(row, row, 0, 64)), 0.25) for row in rows]
         deviations = [256 * (12 + math.log(norm) / math.log(2)) for norm in norms]
         values = []
-        for kind, a, b, lag in self.picks:
+        for kind, a, b, lag in self.specs:
             if kind == 0:
                 value = means[a]
             elif kind == 1:

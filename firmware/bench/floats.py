@@ -10,9 +10,9 @@ from array import array
 
 import micropython
 
-from ..inference.activities import Recogniser
+from ..inference.activities import ActivityRecogniser
 from ..inference.classifiers.kernel import Kernel
-from ..papers.binary_svm import Machine
+from ..papers.binary_svm import BinarySvm
 from ..serial.link import Link
 
 # These are the float versions of the stages, by their numbers in a model file's header.
@@ -27,7 +27,7 @@ _CLASSIFIERS = {
 
 
 def measure(model: str, samples: str, windows: int) -> None:
-    recogniser = Recogniser(model)
+    recogniser = ActivityRecogniser(model)
     stages = recogniser.model
     with open(model, "rb") as file:
         feature_set_kind, classifier_kind = file.read(14)[12:]
@@ -72,7 +72,7 @@ def dot(a: "list[float]", b: "list[float] | array[float] | memoryview", offset: 
 
 
 @micropython.native
-def score(machine: Machine, values: "array[float]") -> float:
+def score(machine: BinarySvm, values: "array[float]") -> float:
     total = 0.0
     for terms, sign in ((machine.pro_terms, 1), (machine.con_terms, -1)):
         for i in range(0, len(terms), 4):

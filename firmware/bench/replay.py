@@ -4,10 +4,10 @@ from binascii import hexlify
 
 import micropython
 
-from ..inference.activities import Recogniser
+from ..inference.activities import ActivityRecogniser
 from ..serial.hello import hello
 from ..serial.link import Link
-from ..serial.window_line import Report
+from ..serial.window_line import WindowLine
 
 _TRACE = b'{"event":"trace","features":"%s","scores":"%s"}\r\n'  # the arrays' own bytes, in hex
 
@@ -17,8 +17,8 @@ def replay(model: str, samples: str, recordings: "list[int]") -> None:
 
     Each window's line is followed by what the host needs to check it bit for bit.
     """
-    recogniser, link = Recogniser(model), Link()
-    report, stages = Report(recogniser), recogniser.model
+    recogniser, link = ActivityRecogniser(model), Link()
+    report, stages = WindowLine(recogniser), recogniser.model
     hello(link, recogniser)
     with open(samples, "rb") as file:
         for hops in recordings:

@@ -12,16 +12,16 @@ def in_use() -> int:
 def measure(model: str, samples: str) -> None:
     """Call it before anything else of the package is imported, so that its code counts as RAM in use."""
     before = in_use()
-    from .. import borrow
-    from ..inference.activities import Recogniser
+    from .. import import_and_unload
+    from ..inference.activities import ActivityRecogniser
     from ..serial.link import Link
-    from ..serial.window_line import Report
+    from ..serial.window_line import WindowLine
 
-    recogniser, link = Recogniser(model), Link()
-    fill, send = Report(recogniser).fill, link.send
+    recogniser, link = ActivityRecogniser(model), Link()
+    fill, send = WindowLine(recogniser).fill, link.send
     ram = in_use() - before
 
-    borrow("serial.hello").hello(link, recogniser, stages=[stage for stage, _ in recogniser.stages])
+    import_and_unload("serial.hello").hello(link, recogniser, stages=[stage for stage, _ in recogniser.stages])
     allocated = 0
     with open(samples, "rb") as file:
         while file.readinto(recogniser.hop):

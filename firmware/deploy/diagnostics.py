@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _LISTEN_MS = 4000
 
 
-def examine(folder: str, bus: int, sda: int, scl: int) -> None:
+def diagnose(folder: str, bus: int, sda: int, scl: int) -> None:
     sys.path.insert(0, folder)
     for part, check, arguments in (("imu", _imu, (bus, sda, scl)), ("kernels", _kernels, (folder,))):
         try:
@@ -56,7 +56,7 @@ def _imu(bus: int, sda: int, scl: int) -> None:
 def _kernels(folder: str) -> None:
     gc.collect()
     module, clock = _own("inference.activities"), _own("inference.stopwatch")
-    recogniser = module.Recogniser(folder + "/model.vhm")
+    recogniser = module.ActivityRecogniser(folder + "/model.vhm")
     model, results = recogniser.model, recogniser.results
     with open(folder + "/samples.bin", "rb") as file:
         while file.readinto(recogniser.hop):

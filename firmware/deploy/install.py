@@ -12,7 +12,7 @@ import sys
 from binascii import b2a_base64, hexlify
 from hashlib import sha256
 
-PARCEL = "viperhar.new"
+ARCHIVE = "viperhar.new"
 PARTIAL = "viperhar/partial"
 MARKER = "viperhar/updating"
 
@@ -67,7 +67,7 @@ def deployed_pins() -> "list[int] | None":
         return None
 
 
-def survey(model_bytes: int) -> None:
+def probe(model_bytes: int) -> None:
     os.chdir("/")
     gc.collect()
     heap = gc.mem_free()
@@ -91,28 +91,28 @@ def survey(model_bytes: int) -> None:
     )
 
 
-def commit(parcel_digest: str, files: "list[tuple[str, int, str]]", stale: "list[str]", backup: "str | None") -> None:
+def commit(archive_digest: str, files: "list[tuple[str, int, str]]", stale: "list[str]", backup: "str | None") -> None:
     """`files` holds each path, size and digest in the parcel; `backup` is where the user's own main.py goes."""
     os.chdir("/")
-    if digest(PARCEL) == parcel_digest:
+    if digest(ARCHIVE) == archive_digest:
         make_parents(MARKER)
         open(MARKER, "w").close()
         for path in stale:
             os.remove(path)
         prune("viperhar")
-    if unpack(parcel_digest, files, backup):
+    if unpack(archive_digest, files, backup):
         os.remove(MARKER)
 
 
-def unpack(parcel_digest: str, files: "list[tuple[str, int, str]]", backup: "str | None" = None) -> bool:
-    import deflate  # not at the top, so that `survey` can still tell a MicroPython that is too old
+def unpack(archive_digest: str, files: "list[tuple[str, int, str]]", backup: "str | None" = None) -> bool:
+    import deflate  # not at the top, so that `probe` can still tell a MicroPython that is too old
 
     os.chdir("/")
-    if digest(PARCEL) != parcel_digest:
+    if digest(ARCHIVE) != archive_digest:
         reply(damaged="the parcel of files")
         return False
-    with open(PARCEL, "rb") as parcel:
-        stream = deflate.DeflateIO(parcel, deflate.ZLIB)
+    with open(ARCHIVE, "rb") as archive:
+        stream = deflate.DeflateIO(archive, deflate.ZLIB)
         for path, size, expected in files:
             # Only main.py would run despite the marker, so only it must appear whole at once.
             target = PARTIAL if path == "main.py" else path
@@ -127,7 +127,7 @@ def unpack(parcel_digest: str, files: "list[tuple[str, int, str]]", backup: "str
                 if backup:
                     os.rename(path, backup)
                 os.rename(target, path)
-    os.remove(PARCEL)
+    os.remove(ARCHIVE)
     reply(damaged=None)
     return True
 

@@ -16,7 +16,7 @@ CONFIDENCE = const(10)
 STEPS = const(11)
 
 
-class Recogniser:
+class ActivityRecogniser:
     """Fill `hop`, call `step`, and read `results`. Nothing is allocated."""
 
     def __init__(self, path: str) -> None:
@@ -33,7 +33,7 @@ class Recogniser:
         features, classifier = model.features, model.classifier
         stages = (features.condition, features.extract, model.quantiser.apply, classifier.classify)
         stages += (model.smoother.update, model.steps and model.steps.update)
-        self._work = stages + (classifier.costs, self.hop, results, lap)
+        self._work = stages + (classifier.nll, self.hop, results, lap)
 
     def restart(self) -> None:
         """Forgets the past, because the next hop does not follow on from the last. The steps so far stay."""
@@ -45,7 +45,7 @@ class Recogniser:
     @micropython.native
     def step(self) -> bool:
         """Takes in `hop`, and tells whether it completed a window."""
-        condition, extract, quantise, classify, smooth, count, costs, hop, results, lap = self._work
+        condition, extract, quantise, classify, smooth, count, nll, hop, results, lap = self._work
         lap(results, 0)
         fresh = self._fresh
         condition(hop, fresh)
@@ -57,10 +57,10 @@ class Recogniser:
         lap(results, 2)
         results[RAW] = raw = classify(vector)
         lap(results, 3)
-        choice = smooth(costs, raw)
+        choice = smooth(nll, raw)
         results[ACTIVITY], results[CONFIDENCE] = choice & 255, choice >> 8
         lap(results, 4)
         if count:
-            results[STEPS] = count(costs, raw, choice & 255)
+            results[STEPS] = count(nll, raw, choice & 255)
             lap(results, 6)
         return True

@@ -24,8 +24,8 @@ class Detector:
         self._first = self._start = -1  # the numbers of the first sample of the hop, and of the unbroken stream
         features, classifier = model.features, model.classifier
         self._work = (average, advance, features.state, features.frames, features.ring)
-        measuring = (extract, features.ring, features.state, features.picks, features.values, len(features.values))
-        self._judging = measuring + (model.quantiser.apply, classifier.classify, classifier.costs, len(model.classes))
+        measuring = (extract, features.ring, features.state, features.specs, features.values, len(features.values))
+        self._judging = measuring + (model.quantiser.apply, classifier.classify, classifier.nll, len(model.classes))
 
     @micropython.native
     def look(self, hop: ptr16, first: int, frames: int) -> bool:
@@ -50,19 +50,19 @@ class Detector:
 
     @micropython.native
     def _judge(self) -> None:
-        extract, ring, state, picks, values, count, quantise, classify, costs, classes = self._judging
-        extract(0, ring, state, picks, values, count)
+        extract, ring, state, specs, values, count, quantise, classify, nll, classes = self._judging
+        extract(0, ring, state, specs, values, count)
         best = classify(quantise(values))
         self.found, self.confidence = -1, 0
-        if best < classes and costs[classes] >= (model := self.model).margin:
-            self.found, self.confidence, state[REST] = best, _confidence(costs, classes + 1), model.rest
+        if best < classes and nll[classes] >= (model := self.model).margin:
+            self.found, self.confidence, state[REST] = best, _confidence(nll, classes + 1), model.rest
             self.sample = max(self._first + 4 * state[FRAME] - model.features.lag, self._start)
 
 
 @micropython.viper
-def _confidence(costs: ptr8, count: int) -> int:
+def _confidence(nll: ptr8, count: int) -> int:
     """The best class's share of 2 ** -cost, which is taken as straight between its whole powers."""
     total = 0
     for c in range(count):
-        total += 32 - (costs[c] & 15) << 9 >> (costs[c] >> 4)
+        total += 32 - (nll[c] & 15) << 9 >> (nll[c] >> 4)
     return 100 * 16384 // total

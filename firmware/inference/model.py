@@ -1,6 +1,6 @@
 """A model's stages. The code that loads them is in modelfile.py, and is let go once it has."""
 
-from .. import borrow
+from .. import import_and_unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,4 +25,4 @@ class Model:
 
     def __init__(self, path: str, detects: bool = False) -> None:
         """Raises `ModelError` if the file cannot be used."""
-        borrow("inference.model_file").load(path, self, detects)
+        import_and_unload("inference.model_file").load(path, self, detects)

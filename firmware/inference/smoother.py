@@ -28,14 +28,14 @@ class Smoother:
             self.memory[i] = 0
 
     @micropython.native
-    def update(self, costs: ptr8, raw: int) -> int:
+    def update(self, nll: ptr8, raw: int) -> int:
         """Takes a window's costs and its own best class, and returns the confidence << 8 | the activity."""
         smooth, memory, settings = self._work
-        return smooth(memory, costs, raw, settings)
+        return smooth(memory, nll, raw, settings)
 
 
 @micropython.viper
-def smooth(memory: ptr16, costs: ptr8, raw: int, settings: ptr16) -> int:
+def smooth(memory: ptr16, nll: ptr8, raw: int, settings: ptr16) -> int:
     """The activity is the class of least summed cost; a tie goes to `raw`, then to the first. Rounded down.
 
     The confidence is its share of the sum of 2 ** -(cost * sharpness), in percent. 29 bits, rounded to nearest.
@@ -51,7 +51,7 @@ def smooth(memory: ptr16, costs: ptr8, raw: int, settings: ptr16) -> int:
     for c in range(classes):
         cost = memory[c] * settings[0] >> 8
         cap = settings[4] if settings[5] & settings[6 + c] else settings[1]
-        cost = (cap if cost > cap else cost) + costs[c]
+        cost = (cap if cost > cap else cost) + nll[c]
         memory[c] = cost
         if cost < least:
             best, least = c, cost

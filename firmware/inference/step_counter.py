@@ -15,9 +15,9 @@ from micropython import const
 from .arrays import PAD, zeros
 
 try:
-    from .step_counter_thumb import fade_in
+    from .step_counter_thumb import goertzel
 except ImportError:
-    from .step_counter_viper import fade_in
+    from .step_counter_viper import goertzel
 
 _BINS = const(36)
 _ONE_STEP = const(6 * 16 * 16)  # a cadence, in sixteenths of a bin, times a time
@@ -56,18 +56,18 @@ class StepCounter:
         self.state[_END] = self.state[_LEVEL] = 0
 
     @micropython.native
-    def update(self, costs: ptr8, raw: int, activity: int) -> int:
+    def update(self, nll: ptr8, raw: int, activity: int) -> int:
         """Returns the steps so far."""
         state, cadences, level, magnitude, pairs, spectrum, cosines = self._work
-        if _is_gait(state, cadences, costs, raw, activity, level):
+        if _is_gait(state, cadences, nll, raw, activity, level):
             span, bins = _span(pairs, magnitude, state, spectrum), state[_BINS_TRIED]
-            fade_in(bins, pairs, cosines, spectrum)
+            goertzel(bins, pairs, cosines, spectrum)
             _add(state, spectrum, bins, span)
         return state[_TOTAL]
 
 
 @micropython.viper
-def _is_gait(state: ptr32, cadences: ptr8, costs: ptr8, raw: int, activity: int, levels: ptr32) -> bool:
+def _is_gait(state: ptr32, cadences: ptr8, nll: ptr8, raw: int, activity: int, levels: ptr32) -> bool:
     """Where only the smoothed answer is gait, the window counts unless its motion has died away.
 
     The cadence may be up to 1.44 times the class's usual, and down to half. But the harder the motion, the higher that
@@ -81,8 +81,8 @@ def _is_gait(state: ptr32, cadences: ptr8, costs: ptr8, raw: int, activity: int,
         return False
     lead = 255
     for c in range(state[_CLASSES]):
-        if cadences[c] == 0 and costs[c] < lead:
-            lead = costs[c]
+        if cadences[c] == 0 and nll[c] < lead:
+            lead = nll[c]
     state[_USUAL], state[_LEAD], state[_LEVEL] = usual, lead, level
     floor = 128 + ((level - _GENTLE) * 26 >> 8)
     least = usual * (128 if floor < 128 else 196 if floor > 196 else floor) >> 8

@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.asm_thumb
-def fade_in(r0, r1, r2, r3):  # first bin << 8 | last, pairs, cosines, spectrum
+def goertzel(r0, r1, r2, r3):  # first bin << 8 | last, pairs, cosines, spectrum
     lsr(r4, r0, 8)
     lsl(r0, r0, 24)
     lsr(r0, r0, 24)

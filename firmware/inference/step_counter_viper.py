@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.viper
-def fade_in(newer: int, pair: ptr16, cosines: ptr16, spectrum: ptr32):
+def goertzel(newer: int, pair: ptr16, cosines: ptr16, spectrum: ptr32):
     """Adds the power of 32 pairs, which have 1024 added, to five eighths of each bin. Goertzel's method, in 30 bits.
 
     `newer` comes as the first bin << 8 | the last, and is named for the use that its register is then put to.

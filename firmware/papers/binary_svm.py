@@ -6,7 +6,7 @@ from ..inference.binary import Reader, require
 from ..inference.classifiers.kernel import Kernel
 
 
-class Machine:
+class BinarySvm:
     def __init__(self, reader: Reader, kernel: Kernel) -> None:
         self.pros, self.cons, self.shift = reader.fields("<3H")
         require(self.shift <= 16, "weight shift")

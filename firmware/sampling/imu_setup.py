@@ -1,15 +1,15 @@
-"""Sets up all that a `Sensor` needs to read a chip. It is let go once it has."""
+"""Sets up all that a `Sampler` needs to read a chip. It is let go once it has."""
 
 from array import array
 
-from .. import borrow
+from .. import import_and_unload
 from .fifo_timing import start
 
 
 def connect(settings: dict, gyroscope: "bool | None", state: ptr32) -> tuple:
     """A started driver, its channels as `resample` takes them, and the function that applies any calibration."""
-    rotate = settings.get("rotation") and borrow("inference.rotation").rotate
-    driver = borrow("imu.find").connect(settings["bus"], settings["sda"], settings["scl"], gyroscope)
+    rotate = settings.get("rotation") and import_and_unload("inference.rotation").rotate
+    driver = import_and_unload("imu.find").connect(settings["bus"], settings["sda"], settings["scl"], gyroscope)
     hurry = settings.get("hurry")  # to read at least twice a hop, and at any time
     depth = min(driver.depth, driver.millihertz // 1100) if hurry else driver.depth
     usual = start(state, driver.millihertz, driver.frame_bytes, depth, driver.most)

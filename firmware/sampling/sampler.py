@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-from .. import borrow
+from .. import import_and_unload
 from ..imu import SensorError
 from ..inference.arrays import zeros
 from .fifo_timing import FILLED, OWED_MS, WAIT, WORDS, due_in, elapse, plan
@@ -18,7 +18,7 @@ _SAMPLE_MS = const(20)
 _RETRY_MS = const(1000)
 
 
-class Sensor:
+class Sampler:
     """Fills `hop` each time that `poll` returns 0. `gyroscope` says whether it is needed; None takes any there is."""
 
     def __init__(self, settings: dict, gyroscope: "bool | None", hop: ptr16) -> None:
@@ -80,7 +80,9 @@ class Sensor:
 
     def _connect(self) -> bool:
         state = self.state
-        driver, channels, rotate = borrow("sampling.imu_setup").connect(self._settings, self._gyroscope, state)
+        driver, channels, rotate = import_and_unload("sampling.imu_setup").connect(
+            self._settings, self._gyroscope, state
+        )
         if self._started:
             lost = max(state[OWED_MS] // _SAMPLE_MS, 1)
             self.lost += lost

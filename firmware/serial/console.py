@@ -19,7 +19,7 @@ class Console(Link):
     def __init__(self) -> None:
         Link.__init__(self)
         self.attached = False  # to a live computer by USB, when `ready` last looked
-        self._was_attached = self._stirred = False
+        self._was_attached = self._usb_activity_seen = False
         self._frames = counter()
         self._dropped = 0
         writable, readable = select.poll(), select.poll()
@@ -34,7 +34,7 @@ class Console(Link):
             self._dropped += 1
             return False
         if self._dropped:
-            self._own_up()
+            self._report_drops()
         return True
 
     def send(self, event: str, **fields: object) -> None:
@@ -44,10 +44,10 @@ class Console(Link):
     def listen(self, ms: int) -> bytes:
         """Sleeps until the host sends something, or for that long."""
         heard = self._hear() if any(self._readable(ms)) else b""
-        self._stirred = moved(self._frames)
+        self._usb_activity_seen = moved(self._frames)
         return heard
 
-    def _own_up(self) -> None:
+    def _report_drops(self) -> None:
         # The line before may have been cut short, so this one starts by ending it.
         self.write(b"\r\n" + event_line("dropped", {"lines": self._dropped}))
         self._dropped = 0
@@ -61,9 +61,10 @@ class Console(Link):
 
     def _is_gone(self) -> bool:
         attached = moved(self._frames)
-        if not attached and (self.attached or self._stirred):  # there were frames a moment ago, but are there still?
+        # there were frames a moment ago, but are there still?
+        if not attached and (self.attached or self._usb_activity_seen):
             sleep_ms(2)
             attached = moved(self._frames)
-        self.attached, self._stirred = attached, False
+        self.attached, self._usb_activity_seen = attached, False
         self._was_attached = self._was_attached or attached
         return not attached and (self._was_attached or unplugged())

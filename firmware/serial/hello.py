@@ -3,13 +3,13 @@
 from micropython import const
 
 from ..inference import stopwatch
-from ..inference.activities import Recogniser
+from ..inference.activities import ActivityRecogniser
 from .link import Link
 
 _PROTOCOL = const(1)
 
 
-def hello(link: Link, recogniser: "Recogniser | None", **more: object) -> None:
+def hello(link: Link, recogniser: "ActivityRecogniser | None", **more: object) -> None:
     if recogniser:
         model = recogniser.model
         more.update(model="%08x" % model.crc, bytes=model.size, classes=model.classes)

@@ -5,14 +5,14 @@ import json
 from micropython import const
 
 from ..inference import stopwatch
-from ..inference.activities import ACTIVITY, CONFIDENCE, RAW, STEPS, Recogniser
+from ..inference.activities import ACTIVITY, CONFIDENCE, RAW, STEPS, ActivityRecogniser
 from ..inference.arrays import zeros
 from .window_line import AWAKE, SPENT, WINDOW
 
 _DIGITS = const(8)
 
 
-def lay_out(recogniser: Recogniser, worn: bool) -> tuple:
+def lay_out(recogniser: ActivityRecogniser, worn: bool) -> tuple:
     """The line; the places of its names and of its numbers; and every name, padded to one width."""
     names = [json.dumps(name).encode() for name in recogniser.names]
     width = max(len(name) + 1 for name in names) // 2 * 2

@@ -6,8 +6,8 @@ It is a template of fixed width, filled in place: nothing is allocated, and colu
 import micropython
 from micropython import const
 
-from .. import borrow
-from ..inference.activities import REPORT, Recogniser
+from .. import import_and_unload
+from ..inference.activities import REPORT, ActivityRecogniser
 from ..inference.stopwatch import lap
 
 # More words of the recogniser's `results`.
@@ -16,9 +16,9 @@ SPENT = const(13)
 AWAKE = const(14)  # microseconds since the last line in which the board did not sleep
 
 
-class Report:
-    def __init__(self, recogniser: Recogniser, worn: bool = False) -> None:
-        self._work = borrow("serial.window_layout").lay_out(recogniser, worn) + (recogniser.results, lap)
+class WindowLine:
+    def __init__(self, recogniser: ActivityRecogniser, worn: bool = False) -> None:
+        self._work = import_and_unload("serial.window_layout").lay_out(recogniser, worn) + (recogniser.results, lap)
         self.fill(0)
 
     @micropython.native

@@ -17,7 +17,7 @@ from .timing import motion
 _SETTLING, _WINDOWS = 48, 47  # the first minute starts the log and finds the chip's rate; the second is measured
 
 
-class WornCost(NamedTuple):
+class WholeBoardCost(NamedTuple):
     cycles: int  # a window, as are the bytes on the I2C bus
     bus_bytes: int
     ram_bytes: int
@@ -28,21 +28,21 @@ class WornCost(NamedTuple):
 
 def start(model: Model, viper_only: bool = False) -> tuple[PicoBoard, Iterator[dict[str, Any]]]:
     """The board, and the lines that it sends."""
-    stand_in = PicoBoard(motion(16), speed=1, clock_error=0.02)
+    simulated = PicoBoard(motion(16), speed=1, clock_error=0.02)
     files = build.firmware("armv6m", viper_only) | bundle.data_files(model, board.load("pico"), bundle.Choices())
-    lines = rp2040.start(stand_in.pico, "from viperhar.bench.whole_board import measure\nmeasure('')", files)
-    return stand_in, (json.loads(line) for line in lines if line)
+    lines = rp2040.start(simulated.pico, "from viperhar.bench.whole_board import measure\nmeasure('')", files)
+    return simulated, (json.loads(line) for line in lines if line)
 
 
-def measure(model: Model, viper_only: bool = False) -> WornCost:
-    stand_in, lines = start(model, viper_only)
+def measure(model: Model, viper_only: bool = False) -> WholeBoardCost:
+    simulated, lines = start(model, viper_only)
 
     def counts_at(window: int) -> tuple[int, int]:
         next(line for line in lines if line.get("window") == window)
-        stand_in.pico.run_until(lambda: False, 0.1)  # the log is written after the line
-        return stand_in.pico.mcu.core.cycles, stand_in.bus.bytes
+        simulated.pico.run_until(lambda: False, 0.1)  # the log is written after the line
+        return simulated.pico.mcu.core.cycles, simulated.bus.bytes
 
     before, after = counts_at(_SETTLING), counts_at(_SETTLING + _WINDOWS)
-    stand_in.pico.to_board += b"m"
+    simulated.pico.to_board += b"m"
     ram = next(line["ram"] for line in lines if "ram" in line)
-    return WornCost(round((after[0] - before[0]) / _WINDOWS), round((after[1] - before[1]) / _WINDOWS), ram)
+    return WholeBoardCost(round((after[0] - before[0]) / _WINDOWS), round((after[1] - before[1]) / _WINDOWS), ram)

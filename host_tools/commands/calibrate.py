@@ -59,7 +59,7 @@ def run(args: Namespace) -> None:
         terminal.say(f"The sensor is turned by {rotation.degrees:.0f} degrees. Stored in {' and '.join(places)}.")
 
 
-def _live(port: str | None, second: capture.Step, reference: calibration.Wearing) -> Rotation:
+def _live(port: str | None, second: capture.Step, reference: calibration.Orientation) -> Rotation:
     hops = list(capture.guided(port, [_STAND, second], _COUNTDOWN_SECONDS, terminal.note))
     if any(hop.lost for hop, activity in hops if activity):
         raise ViperharError("samples were lost while calibrating; check the cable and the IMU's wiring, and try again")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...trainer.files import check_writable
 from ...trainer.inference import model_file
-from ...trainer.inference.model import Trace
+from ...trainer.inference.model import ActivityTrace
 from ...trainer.metrics.activities import evaluate
 from ...trainer.readers import sources
 from ...trainer.readers.sets import SETS
@@ -52,7 +52,7 @@ def run(args: Namespace) -> None:
     subject = found.test_subjects[0]
     person = found.chosen([subject])
     say(f"Streaming person {subject}, whom the model has never seen, on {on}")
-    traces: list[Trace] = []
+    traces: list[ActivityTrace] = []
     lines = [line for recording in person for line in replay.lines(model, recording, on, traces)]
     mismatches = None if on == "host" else replay.mismatches(model, person, traces)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...trainer.errors import ViperharError
 from ...trainer.inference import model_file
 from ...trainer.inference.detector import Detector
-from ...trainer.metrics.events import OUTCOMES, EventScore, score
+from ...trainer.metrics.events import OUTCOMES, EventEvaluation, score
 from ...trainer.recording import RATE_HZ, Recording
 from ...trainer.training import events as event_training
 from ...trainer.training.augment import streams
@@ -97,12 +97,12 @@ def bench(detector: Detector, args: Namespace) -> None:
     )
 
 
-def _summary(scored: EventScore) -> str:
+def _summary(scored: EventEvaluation) -> str:
     found = "" if scored.accuracy is None else f"{terminal.percent(scored.accuracy)} found once and named; "
     return f"{found}{scored.false_per_hour:.2g} false an hour"
 
 
-def _as_text(scored: EventScore) -> dict[str, object]:
+def _as_text(scored: EventEvaluation) -> dict[str, object]:
     return {
         "Events": f"{scored.events:,} in {scored.hours:.2f} hours",
         "Score": _summary(scored),
@@ -111,7 +111,7 @@ def _as_text(scored: EventScore) -> dict[str, object]:
     }
 
 
-def _as_json(scored: EventScore, detector: Detector) -> dict[str, object]:
+def _as_json(scored: EventEvaluation, detector: Detector) -> dict[str, object]:
     return {
         "events": scored.events,
         "accuracy": scored.accuracy,

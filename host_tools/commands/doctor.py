@@ -6,7 +6,7 @@ from importlib.metadata import version
 from ...trainer.errors import ViperharError
 from ..device.transport import Transport
 from ..doctor.checks import checks
-from ..doctor.diagnostics import visit
+from ..doctor.diagnostics import collect_diagnostics
 from ..output import terminal
 from .arguments import add_board, add_port, board_of
 
@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     board = board_of(args)
-    found = list(checks(visit(Transport(args.port, args.via), board, terminal.note)))
+    found = list(checks(collect_diagnostics(Transport(args.port, args.via), board, terminal.note)))
     failed = [check.name for check in found if not check.passed]
     if args.json:
         rows = [check._replace(remedy=None if check.passed else check.remedy)._asdict() for check in found]

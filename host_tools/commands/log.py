@@ -32,7 +32,7 @@ def run(args: Namespace) -> None:
         raise ViperharError("the board has no activity log; deploy without --no-log, and wear it for a while")
     if args.output:
         with replacing(args.output) as file:
-            file.write(csv_files.encode([activity_log.Entry._fields, *map(_row, entries)]))
+            file.write(csv_files.encode([activity_log.LogEntry._fields, *map(_row, entries)]))
     if args.html:
         page.write_days(args.html, days.of_log(activity_log.runs(content), activity_log.detections(content)))
 
@@ -54,6 +54,6 @@ def run(args: Namespace) -> None:
         terminal.say(f"Wrote {len(entries):,} entries, {seconds / 60:.1f} minutes{counted}, to {files}")
 
 
-def _row(entry: activity_log.Entry) -> csv_files.Row:
+def _row(entry: activity_log.LogEntry) -> csv_files.Row:
     times = (time.isoformat(timespec="seconds") if time else _NO_TIME for time in (entry.start_time, entry.end_time))
     return [*entry[:4], *times, *entry[6:]]

@@ -127,7 +127,7 @@ def _pull(args: Namespace) -> None:
     _tell_of(hops, args)
 
 
-def _tell_of(hops: list[raw_log.Hop], args: Namespace) -> None:
+def _tell_of(hops: list[raw_log.StoredHop], args: Namespace) -> None:
     parts = [list(own) for _, own in groupby(hops, lambda hop: hop.power_up)]
     lost = sum(round((own[-1].seconds - own[0].seconds - (len(own) - 1) * HOP_SECONDS) * RATE_HZ) for own in parts)
     if undated := sum(not own[0].dated for own in parts):

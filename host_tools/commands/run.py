@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from ...trainer.files import check_writable
 from ...trainer.inference import model_file
 from ...trainer.inference.detector import Detector
-from ...trainer.inference.model import Trace
+from ...trainer.inference.model import ActivityTrace
 from ...trainer.metrics.activities import evaluate
 from ...trainer.recording import HOP_SECONDS
 from ..output import terminal
@@ -35,7 +35,7 @@ def run(args: Namespace) -> None:
         return
     recordings = with_windows(recordings, args.recording)
     width = max(map(len, model.names))
-    traces: list[Trace] = []
+    traces: list[ActivityTrace] = []
     earlier_steps = 0
     for part, recording in enumerate(recordings):
         if len(recordings) > 1 and not args.json:

@@ -20,8 +20,8 @@ from . import board as boards
 from .board import ARCHITECTURES, Board
 from .bundle import Choices, bundle
 
-Survey = dict[str, Any]
-PARCEL = "viperhar.new"
+Probe = dict[str, Any]
+ARCHIVE = "viperhar.new"
 _OURS = rf"{build.PACKAGE}/(.*\.mpy|events\d+\.vhm)"  # which a deploy removes unless it needs them
 _MPY = (6, 3)  # the version of native code that mpy-cross makes; MicroPython has had it since 1.23
 _WORKING_BYTES = 40 * 1024  # buffers and room for the collector, beside the code and the model
@@ -33,7 +33,7 @@ _SHARED_DRIVE = (
     "this board is also a USB drive, and two writers can damage it; eject the drive and copy nothing to it. "
     "The board writes its log only while no computer is attached"
 )
-_PROBE = """
+_FIND_IMU = """
 try:
     reply(imu=identify(open_bus({bus}, {sda}, {scl}), {gyroscope})[2])
 except SensorError as error:
@@ -58,22 +58,22 @@ def install(
 ) -> Outcome:
     say(f"Asking the board on {transport.port}")
     gyroscope = any(each.features.channels == 6 for each in (model, *choices.detectors))
-    probe = _PROBE.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=gyroscope)
-    survey, sensor = transport.call(f"survey({model_file.size(model)})" + probe, "imu/__init__", "imu/find", replies=2)
+    find_imu = _FIND_IMU.format(bus=board.bus, sda=board.sda, scl=board.scl, gyroscope=gyroscope)
+    probe, sensor = transport.call(f"probe({model_file.size(model)})" + find_imu, "imu/__init__", "imu/find", replies=2)
     try:
-        arch = architecture(survey, board)
+        arch = architecture(probe, board)
         if sensor.get("code") in ("no_gyroscope", "pins"):
             raise ViperharError(sensor["message"])
         files = bundle(model, board, choices, arch, keep_main)
-        changed = changed_files(survey, files)
-        check_room(survey, files, changed)
+        changed = changed_files(probe, files)
+        check_room(probe, files, changed)
     except ViperharError:
         with transport.interrupting():  # nothing has changed, so let it carry on as before
             raise
 
     say(f"Copying {len(changed)} of {len(files)} files")
-    backup = _backup_name(survey) if "main.py" in changed and "main.py" in survey["root"] else None
-    stale = [p for p in survey["files"] if re.fullmatch(_OURS, p) and p not in files]
+    backup = _backup_name(probe) if "main.py" in changed and "main.py" in probe["root"] else None
+    stale = [p for p in probe["files"] if re.fullmatch(_OURS, p) and p not in files]
     send(transport, changed, "commit", stale, backup)
 
     say("Restarting")
@@ -83,22 +83,22 @@ def install(
         outcome.warnings.append(sensor["message"])
     if (
         not all(each.any_orientation for each in (model, *choices.detectors))
-        and f"{build.PACKAGE}/rotation.json" not in survey["files"]
+        and f"{build.PACKAGE}/rotation.json" not in probe["files"]
     ):
         outcome.warnings.append(_UNCALIBRATED)
     if any("fall" in name for detector in choices.detectors for name in detector.classes):
         outcome.warnings.append(NO_SAFETY_DEVICE)
     if board.shared_drive:
         outcome.warnings.append(_SHARED_DRIVE)
-    if choices.light_sleep and "Pico" in survey["machine"] and " W " in survey["machine"]:
+    if choices.light_sleep and "Pico" in probe["machine"] and " W " in probe["machine"]:
         outcome.warnings.append("on a Pico W, light sleep may save nothing; measure it")
     if not keep_main:
         confirm(transport.port, model_file.model_id(model))
     return outcome
 
 
-def architecture(survey: Survey, board: Board | None) -> str:
-    mpy, version = survey["mpy"], ".".join(map(str, survey["version"]))
+def architecture(probe: Probe, board: Board | None) -> str:
+    mpy, version = probe["mpy"], ".".join(map(str, probe["version"]))
     arch = ARCHITECTURES.get(mpy >> 10 & 15)
     if (mpy & 255, mpy >> 8 & 3) > _MPY:
         raise ViperharError(f"MicroPython {version} is too new for this viperhar; upgrade viperhar, or flash 1.28")
@@ -113,34 +113,34 @@ def architecture(survey: Survey, board: Board | None) -> str:
     return arch
 
 
-def check_room(survey: Survey, files: Mapping[str, bytes], changed: Mapping[str, bytes]) -> None:
+def check_room(probe: Probe, files: Mapping[str, bytes], changed: Mapping[str, bytes]) -> None:
     # In memory, code and model take up to a quarter more than their files.
     heap = sum(map(len, files.values())) * 5 // 4 + _WORKING_BYTES
-    if survey["heap"] < heap:
+    if probe["heap"] < heap:
         raise ViperharError(
             f"the model and firmware need about {heap // 1024} kB of RAM, and the board cannot spare that; "
             "train a smaller model with --max-bytes"
         )
-    if changed and (short := blocks_short(survey, changed)) > 0:
-        raise ViperharError(f"the board's flash is {short * survey['block'] // 1024} kB too full; delete some files")
+    if changed and (short := blocks_short(probe, changed)) > 0:
+        raise ViperharError(f"the board's flash is {short * probe['block'] // 1024} kB too full; delete some files")
 
 
-def blocks_short(survey: Survey, files: Mapping[str, bytes]) -> int:
+def blocks_short(probe: Probe, files: Mapping[str, bytes]) -> int:
     """Each file is there twice for a moment, in the parcel and unpacked; folders take a few blocks more."""
-    return sum(2 * len(content) // survey["block"] + 1 for content in files.values()) + 16 - survey["free_blocks"]
+    return sum(2 * len(content) // probe["block"] + 1 for content in files.values()) + 16 - probe["free_blocks"]
 
 
-def changed_files(survey: Survey, files: Mapping[str, bytes]) -> dict[str, bytes]:
-    return {path: content for path, content in files.items() if survey["files"].get(path) != _digest(content)}
+def changed_files(probe: Probe, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {path: content for path, content in files.items() if probe["files"].get(path) != _digest(content)}
 
 
 def send(transport: Transport, files: Mapping[str, bytes], function: str, *arguments: object) -> None:
     """Sends the files as one parcel, for the board's `commit` or `unpack`."""
     packer = zlib.compressobj(9, wbits=12)  # a board needs only a 4 kB window to unpack it
-    parcel = packer.compress(b"".join(files.values())) + packer.flush()
-    transport.put(parcel, PARCEL)
+    archive = packer.compress(b"".join(files.values())) + packer.flush()
+    transport.put(archive, ARCHIVE)
     contents = [(path, len(content), _digest(content)) for path, content in files.items()]
-    (result,) = transport.call(f"{function}(*{(_digest(parcel), contents, *arguments)!a})", replies=1)
+    (result,) = transport.call(f"{function}(*{(_digest(archive), contents, *arguments)!a})", replies=1)
     if result["damaged"]:
         raise ViperharError(f"{result['damaged']} arrived damaged; check the cable and deploy again")
 
@@ -160,5 +160,5 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _backup_name(survey: Survey) -> str:
-    return next(name for n in itertools.count(1) if (name := f"main_backup{n}.py") not in survey["root"])
+def _backup_name(probe: Probe) -> str:
+    return next(name for n in itertools.count(1) if (name := f"main_backup{n}.py") not in probe["root"])

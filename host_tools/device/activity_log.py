@@ -8,14 +8,14 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ...trainer.recording import HOP_SECONDS, RATE_HZ
-from .timestamps import Calendar
+from .timestamps import Timestamps
 from .transport import Transport
 
 _FILES = ["/viperhar/activity.old", "/viperhar/activity.log"]
 _MOST_BYTES = 2 * 256 * 1024
 
 
-class Entry(NamedTuple):
+class LogEntry(NamedTuple):
     """Each window stands for its last 1.28 s."""
 
     power_up: int  # 1 for the oldest in the log
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
 class _PowerUp:
     names: list[str] = field(default_factory=list)
     counts_steps: bool = False
-    calendar: Calendar = field(default_factory=Calendar)
+    timestamps: Timestamps = field(default_factory=Timestamps)
     runs: list[tuple[int, int, str, int | None]] = field(default_factory=list)  # first window, windows, activity, steps
     detections: list[tuple[float, str, int]] = field(default_factory=list)  # seconds, name, confidence
 
@@ -47,23 +47,23 @@ def pull(transport: Transport) -> bytes:
         return transport.get(_FILES, _MOST_BYTES)
 
 
-def runs(content: bytes) -> Iterator[Entry]:
+def runs(content: bytes) -> Iterator[LogEntry]:
     """As they were written: none is longer than a minute."""
     for number, power_up in enumerate(_power_ups(content), 1):
         for first, windows, activity, steps in power_up.runs:
             start, end = _seconds(first), _seconds(first + windows)
-            yield Entry(number, start, end, activity, *power_up.calendar.span(start, end), steps)
+            yield LogEntry(number, start, end, activity, *power_up.timestamps.span(start, end), steps)
 
 
-def detections(content: bytes) -> Iterator[Entry]:
+def detections(content: bytes) -> Iterator[LogEntry]:
     for number, power_up in enumerate(_power_ups(content), 1):
         for at, name, confidence in power_up.detections:
-            yield Entry(number, at, at, "", *power_up.calendar.span(at, at), None, name, confidence)
+            yield LogEntry(number, at, at, "", *power_up.timestamps.span(at, at), None, name, confidence)
 
 
-def entries(content: bytes) -> list[Entry]:
+def entries(content: bytes) -> list[LogEntry]:
     """Joins the runs that were cut only by the log's writing once a minute, and puts the detections among them."""
-    joined: list[Entry] = []
+    joined: list[LogEntry] = []
     for entry in runs(content):
         last = joined[-1] if joined else None
         if last and (last.power_up, last.end_s, last.activity) == (entry.power_up, entry.start_s, entry.activity):
@@ -91,7 +91,7 @@ def _power_ups(content: bytes) -> list[_PowerUp]:
 def _take(record: object, power_up: _PowerUp) -> None:
     match record:
         case {"zero_ms": int(zero_ms), "zone": int(zone)}:
-            power_up.calendar.add(power_up.seconds, zero_ms, zone)
+            power_up.timestamps.add(power_up.seconds, zero_ms, zone)
     match record:
         case {"log": 2, "names": [*names], "steps": bool(steps)}:
             power_up.names, power_up.counts_steps = list(map(str, names)), steps

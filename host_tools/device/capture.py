@@ -19,7 +19,7 @@ from . import protocol
 _PATIENCE_SECONDS = 90  # for the first samples
 
 
-class Hop(NamedTuple):
+class StreamedHop(NamedTuple):
     lost: int  # samples missing before these
     samples: Samples
     rotation: Rotation  # which the board has already applied
@@ -31,7 +31,7 @@ class Step(NamedTuple):
     seconds: float
 
 
-def hops(port: str | None, say: Callable[[str], None]) -> Generator[Hop, None, None]:
+def hops(port: str | None, say: Callable[[str], None]) -> Generator[StreamedHop, None, None]:
     """Carries on through faults, resets and a pulled cable, counting what they lose."""
     expected: int | None = None
     last = time.monotonic()
@@ -50,14 +50,14 @@ def hops(port: str | None, say: Callable[[str], None]) -> Generator[Hop, None, N
                 if lost < 0:  # the board has started afresh
                     lost = max(round((time.monotonic() - last) * RATE_HZ), HOP)
                 expected, last = message["first"] + HOP, time.monotonic()
-                yield Hop(lost, samples, rotation)
+                yield StreamedHop(lost, samples, rotation)
             if expected is None and time.monotonic() - last > _PATIENCE_SECONDS:
                 raise ViperharError(f"the board sends no samples; {trouble}")
 
 
 def guided(
     port: str | None, steps: Sequence[Step], countdown: float, say: Callable[[str], None]
-) -> Iterator[tuple[Hop, str]]:
+) -> Iterator[tuple[StreamedHop, str]]:
     """Each hop with its activity, which is empty during a countdown. The samples themselves keep the time."""
     with closing(hops(port, say)) as stream:
         for step in steps:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...trainer.errors import ViperharError
 from ...trainer.recording import HOP, HOP_SECONDS, RATE_HZ, Samples
-from .timestamps import Calendar
+from .timestamps import Timestamps
 from .transport import Transport
 
 _SETTINGS, _SAMPLES = "viperhar/raw.json", "viperhar/raw.bin"
@@ -21,7 +21,7 @@ _POWER_UP, _CLOCK = 0, 1
 _PAYLOAD_BYTES = {_POWER_UP: 0, _CLOCK: 12, 3: 2 * 3 * HOP, 6: 2 * 6 * HOP}
 
 
-class Hop(NamedTuple):
+class StoredHop(NamedTuple):
     power_up: int
     seconds: float  # of its first sample: Unix time if `dated`, otherwise since the power-up
     dated: bool
@@ -47,7 +47,7 @@ def start(transport: Transport, gyroscope: bool) -> float:
     return minutes
 
 
-def fetch(transport: Transport) -> list[Hop]:
+def fetch(transport: Transport) -> list[StoredHop]:
     (room,) = transport.call(f"room({_SAMPLES!a})", replies=1)
     return hops(transport.get([f"/{_SAMPLES}"], room["size"]))
 
@@ -57,21 +57,21 @@ def erase(transport: Transport) -> None:
     transport.call(f"erase({[_SETTINGS, _SAMPLES]!a})")
 
 
-def hops(content: bytes) -> list[Hop]:
-    power_ups: list[tuple[Calendar, list[tuple[float, Samples]]]] = []
+def hops(content: bytes) -> list[StoredHop]:
+    power_ups: list[tuple[Timestamps, list[tuple[float, Samples]]]] = []
     for kind, first, payload in _blocks(content):
         if kind == _POWER_UP or not power_ups:
-            power_ups.append((Calendar(), []))
-        calendar, own = power_ups[-1]
+            power_ups.append((Timestamps(), []))
+        timestamps, own = power_ups[-1]
         if kind == _CLOCK:
             # Only the last counts, so that the samples stay evenly spaced.
-            calendar.add(0, *struct.unpack("<qi", payload))
+            timestamps.add(0, *struct.unpack("<qi", payload))
         elif kind != _POWER_UP:
             own.append((first / RATE_HZ, np.frombuffer(payload, "<i2").reshape(HOP, kind)))
     found = []
-    for number, (calendar, own) in enumerate(power_ups, 1):
-        zero = calendar.span(0, 0)[0]
-        found += [Hop(number, (zero.timestamp() if zero else 0) + at, bool(zero), samples) for at, samples in own]
+    for number, (timestamps, own) in enumerate(power_ups, 1):
+        zero = timestamps.span(0, 0)[0]
+        found += [StoredHop(number, (zero.timestamp() if zero else 0) + at, bool(zero), samples) for at, samples in own]
     return found
 
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 
 
-class Calendar:
+class Timestamps:
     """Each time that a host spoke, the board noted when its sample 0 had been.
 
     A moment takes the last note before it, which corrects the board's drift; or failing that the first one after.

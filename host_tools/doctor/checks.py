@@ -8,7 +8,7 @@ import numpy as np
 from ...trainer.errors import ViperharError
 from ...trainer.recording import COUNTS_PER_G, HOP_SECONDS
 from ..deploy import install
-from .diagnostics import Facts
+from .diagnostics import Diagnostics
 
 _LEAST_HEAP_KB, _LEAST_FLASH_KB = 90, 200
 _RATE_ERROR = 0.06
@@ -26,26 +26,26 @@ class Check(NamedTuple):
     remedy: str  # if it did not pass
 
 
-def checks(facts: Facts) -> Iterator[Check]:
+def checks(diagnostics: Diagnostics) -> Iterator[Check]:
     """Those that an earlier failure makes impossible are left out."""
-    survey = facts.survey
-    running = f"{'.'.join(map(str, survey['version']))} on {survey['machine']}"
+    probe = diagnostics.probe
+    running = f"{'.'.join(map(str, probe['version']))} on {probe['machine']}"
     try:
-        yield Check("MicroPython", True, f"{running} ({install.architecture(survey, facts.board)})", "")
+        yield Check("MicroPython", True, f"{running} ({install.architecture(probe, diagnostics.board)})", "")
     except ViperharError as error:
         yield Check("MicroPython", False, running, str(error))
-    heap, flash = survey["heap"] // 1000, survey["block"] * survey["free_blocks"] // 1000
+    heap, flash = probe["heap"] // 1000, probe["block"] * probe["free_blocks"] // 1000
     yield Check("Memory", heap >= _LEAST_HEAP_KB, f"{heap} kB free", "take what you can out of boot.py")
     yield Check(
-        "Flash", flash >= _LEAST_FLASH_KB and "full" not in facts.parts, f"{flash} kB free", "delete some files"
+        "Flash", flash >= _LEAST_FLASH_KB and "full" not in diagnostics.parts, f"{flash} kB free", "delete some files"
     )
-    if facts.expected is not None:
-        yield from _imu(facts)
-        yield from _kernels(facts)
+    if diagnostics.expected is not None:
+        yield from _imu(diagnostics)
+        yield from _kernels(diagnostics)
 
 
-def _imu(facts: Facts) -> Iterator[Check]:
-    parts = facts.parts
+def _imu(diagnostics: Diagnostics) -> Iterator[Check]:
+    parts = diagnostics.parts
     error = next((f"{reply['kind']}: {reply['error']}" for reply in parts.get("imu", ())), "")
     addresses = [f"0x{address:02x}" for reply in parts.get("scan", ()) for address in reply["addresses"]]
     yield Check(
@@ -78,16 +78,16 @@ def _imu(facts: Facts) -> Iterator[Check]:
         yield Check("Noise", 0 < noise <= _MOST_NOISE_G, f"{1000 * noise:.1f} mg", remedy)
 
 
-def _kernels(facts: Facts) -> Iterator[Check]:
-    windows, failures = facts.parts.get("window", []), facts.parts.get("kernels", [])
-    assert facts.expected is not None
-    same = sum(window["values"] == row for window, row in zip(windows, facts.expected.tolist(), strict=False))
+def _kernels(diagnostics: Diagnostics) -> Iterator[Check]:
+    windows, failures = diagnostics.parts.get("window", []), diagnostics.parts.get("kernels", [])
+    assert diagnostics.expected is not None
+    same = sum(window["values"] == row for window, row in zip(windows, diagnostics.expected.tolist(), strict=False))
     found = (
         f"{failures[0]['kind']}: {failures[0]['error']}"
         if failures
-        else f"{same} of {len(facts.expected)} windows as on this computer"
+        else f"{same} of {len(diagnostics.expected)} windows as on this computer"
     )
-    yield Check("Kernels", same == len(facts.expected), found, _REPORT)
+    yield Check("Kernels", same == len(diagnostics.expected), found, _REPORT)
     if windows:
         spent = round(float(np.median([window["spent"] for window in windows])))
         share = spent / windows[0]["hertz"] / HOP_SECONDS

@@ -22,43 +22,43 @@ _ROOTS = ("inference/activities",)
 _SPARE_BLOCKS = 16
 
 
-class Facts(NamedTuple):
-    survey: install.Survey
+class Diagnostics(NamedTuple):
+    probe: install.Probe
     board: Board | None
     parts: dict[str, list[dict[str, Any]]]  # the board's replies, by what they are about
     expected: Ints | None = None  # the host's values for the built-in input
 
 
-def visit(transport: Transport, board: Board | None, say: Callable[[str], None]) -> Facts:
+def collect_diagnostics(transport: Transport, board: Board | None, say: Callable[[str], None]) -> Diagnostics:
     """With no `board`, the pins are those that were deployed."""
     with transport.interrupting():
         say(f"Asking the board on {transport.port}")
-        (survey,) = transport.call("survey(0)", replies=1)
+        (probe,) = transport.call("probe(0)", replies=1)
         try:
-            arch = install.architecture(survey, board)
+            arch = install.architecture(probe, board)
         except ViperharError:
-            return Facts(survey, board, {})
-        pins = [board.bus, board.sda, board.scl] if board else survey["pins"]
+            return Diagnostics(probe, board, {})
+        pins = [board.bus, board.sda, board.scl] if board else probe["pins"]
         if not pins:
             raise ViperharError(f"nothing is deployed, so give --board: one of {', '.join(boards.names())}")
 
         # The installed firmware is used if it is this version's, since copying takes a while.
         models = [model_file.load(name) for name in ("everyday", "waist")]
-        installed = [m for m in models if not install.changed_files(survey, bundle.modules(m, arch, *_ROOTS))]
+        installed = [m for m in models if not install.changed_files(probe, bundle.modules(m, arch, *_ROOTS))]
         model, samples = (installed or models)[0], motion(24)[::4].copy()
         files = job_files(model, [samples]) | ({} if installed else bundle.modules(model, arch, *_ROOTS))
-        if install.blocks_short(survey, files) + _SPARE_BLOCKS > 0:
-            return Facts(survey, board, {"full": [{}]})
+        if install.blocks_short(probe, files) + _SPARE_BLOCKS > 0:
+            return Diagnostics(probe, board, {"full": [{}]})
         try:
             say("Keep the board still")
             install.send(transport, {f"{_FOLDER}/{path}": content for path, content in files.items()}, "unpack")
-            replies = transport.call(f"examine('/{_FOLDER}', *{pins!a})", "deploy/diagnostics")
+            replies = transport.call(f"diagnose('/{_FOLDER}', *{pins!a})", "deploy/diagnostics")
         finally:
-            transport.call(f"erase({[_FOLDER, install.PARCEL]!a})")
+            transport.call(f"erase({[_FOLDER, install.ARCHIVE]!a})")
     parts = defaultdict(list)
     for reply in replies:
         parts[reply["part"]].append(reply)
-    return Facts(survey, board, dict(parts), _expected(model, Recording("built-in", samples)))
+    return Diagnostics(probe, board, dict(parts), _expected(model, Recording("built-in", samples)))
 
 
 def _expected(model: Model, recording: Recording) -> Ints:

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trainer.inference.model import Model, Trace
+from ...trainer.inference.model import ActivityTrace, Model
 from ...trainer.recording import HOP_SECONDS, Recording
-from ..device.activity_log import Entry
+from ..device.activity_log import LogEntry
 from .timeline import Band, bands
 
 MINUTES = 24 * 60
 _NO_DATE = datetime(1, 1, 1)  # where a spell with no real time is taken to start
 
 
-class Spell(NamedTuple):
+class Bout(NamedTuple):
     """Some seconds of one activity."""
 
     origin: str  # what its time counts from, if it is not a real time
@@ -40,17 +40,17 @@ class Days(NamedTuple):
     days: list[Day]
 
 
-def of_log(runs: Iterable[Entry], detections: Iterable[Entry] = ()) -> Days:
-    def spell(entry: Entry) -> Spell:
+def of_log(runs: Iterable[LogEntry], detections: Iterable[LogEntry] = ()) -> Days:
+    def bout(entry: LogEntry) -> Bout:
         origin = "" if entry.start_time else f"Power-up {entry.power_up}"
         start = entry.start_time or _NO_DATE + timedelta(seconds=entry.start_s)
-        return Spell(origin, start, entry.end_s - entry.start_s, entry.event or entry.activity, entry.steps)
+        return Bout(origin, start, entry.end_s - entry.start_s, entry.event or entry.activity, entry.steps)
 
-    return _days(map(spell, runs), events=list(map(spell, detections)))
+    return _days(map(bout, runs), events=list(map(bout, detections)))
 
 
-def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> Days:
-    def spells(recording: Recording, trace: Trace) -> Iterator[Spell]:
+def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequence[ActivityTrace]) -> Days:
+    def bouts(recording: Recording, trace: ActivityTrace) -> Iterator[Bout]:
         who = f"{recording.name} {recording.subject}".strip()
         start = recording.started or _NO_DATE + timedelta(seconds=max(recording.start_s, 0))
         # At least one spell a minute, so that the steps fall in the right hour.
@@ -58,19 +58,19 @@ def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequenc
         steps = np.add.reduceat(np.diff(trace.steps, prepend=0), firsts).tolist()
         for first, windows, own in zip(firsts.tolist(), np.diff(firsts, append=recording.windows), steps, strict=True):
             at, activity = start + timedelta(seconds=(first + 1) * HOP_SECONDS), model.names[trace.activity[first]]
-            yield Spell(
+            yield Bout(
                 "" if recording.started else who, at, windows * HOP_SECONDS, activity, own if model.steps else None
             )
 
-    return _days((spell for pair in zip(recordings, traces, strict=True) for spell in spells(*pair)), model.names)
+    return _days((bout for pair in zip(recordings, traces, strict=True) for bout in bouts(*pair)), model.names)
 
 
-def _days(spells: Iterable[Spell], names: Sequence[str] = (), events: Sequence[Spell] = ()) -> Days:
-    spells = list(spells)
-    names = list(names) or sorted({spell.activity for spell in spells}, key=lambda name: (name == "unknown", name))
+def _days(bouts: Iterable[Bout], names: Sequence[str] = (), events: Sequence[Bout] = ()) -> Days:
+    bouts = list(bouts)
+    names = list(names) or sorted({bout.activity for bout in bouts}, key=lambda name: (name == "unknown", name))
     seconds = defaultdict(lambda: np.zeros((MINUTES, len(names))))
     steps = defaultdict(lambda: np.zeros(24, np.int64))
-    for origin, start, left, activity, own_steps in spells:
+    for origin, start, left, activity, own_steps in bouts:
         if own_steps is not None:
             steps[origin, start.date()][start.hour] += own_steps
         while left > 1e-3:

@@ -12,9 +12,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ...trainer.files import replacing
 from ...trainer.inference import model_file
 from ...trainer.inference.detector import Detection, Detector
-from ...trainer.inference.model import UNKNOWN, Model, Trace
+from ...trainer.inference.model import UNKNOWN, ActivityTrace, Model
 from ...trainer.metrics.activities import Evaluation
-from ...trainer.metrics.events import OUTCOMES, EventScore
+from ...trainer.metrics.events import OUTCOMES, EventEvaluation
 from ...trainer.recording import HOP_SECONDS, RATE_HZ, Recording
 from .. import targets
 from ..benchmark import timing
@@ -34,7 +34,7 @@ def write(
     name: str,
     model: Model,
     recordings: Sequence[Recording],
-    traces: Sequence[Trace],
+    traces: Sequence[ActivityTrace],
     score: Evaluation | None,
 ) -> None:
     windows = np.bincount(np.concatenate([trace.activity for trace in traces]), minlength=len(model.names))
@@ -78,7 +78,7 @@ def write_events(
     detector: Detector,
     recordings: Sequence[Recording],
     detections: Sequence[list[Detection]],
-    score: EventScore | None,
+    score: EventEvaluation | None,
 ) -> None:
     pairs = zip(recordings, detections, strict=True)
     rows = [(r, r.start_s + found.sample / RATE_HZ, found) for r, own in pairs for found in own]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trainer.inference.model import Model, Trace
+from ...trainer.inference.model import ActivityTrace, Model
 from ...trainer.recording import COUNTS_PER_G, HOP, RATE_HZ, Ints, Recording
 
 WIDTH, SIGNAL_HEIGHT = 1000, 70
@@ -25,7 +25,7 @@ class Timeline(NamedTuple):
     answers: list[Band]
 
 
-def timeline(model: Model, recording: Recording, trace: Trace) -> Timeline:
+def timeline(model: Model, recording: Recording, trace: ActivityTrace) -> Timeline:
     samples = recording.samples[:, :3]
     edges = np.unique(np.linspace(0, len(samples), WIDTH // 2, endpoint=False).astype(int))
     lows, highs = np.minimum.reduceat(samples, edges), np.maximum.reduceat(samples, edges)

@@ -5,7 +5,7 @@ from scipy.special import gammaln
 
 from ...trainer.papers.anguita import float_baseline
 from ...trainer.papers.anguita import training as anguita_training
-from ...trainer.papers.anguita.svm import PaperSvm
+from ...trainer.papers.anguita.svm import AnguitaSvm
 from ...trainer.readers.sets.hapt import ACTIVITIES
 from ...trainer.recording import COUNTS_PER_G, Ints
 from ...trainer.training.options import Options
@@ -49,14 +49,14 @@ def write(study: Study, document: Document) -> None:
 def _bits(study: Study, document: Document, float_error: float) -> None:
     training, dataset = study.training(method="paper"), study.dataset
     model, svm = training.model, training.model.classifier
-    assert isinstance(svm, PaperSvm)
+    assert isinstance(svm, AnguitaSvm)
     known = model.quantiser.quantise(dataset.extract(model.features)[dataset.labelled])
     signs, tests = anguita_training.signs_of(dataset, dataset.labelled), study.test_vectors(model)
 
     def one(k: int) -> tuple[float, int, float]:
         gamma, cost = training.settings["gamma"], training.settings["C"]
         ((kernel, betas),) = anguita_training.fit(known, signs, gamma, [cost], Options(method="paper", weight_bits=k))
-        scores = kernel.evaluate(tests) @ betas.T * (255 / (2**k - 1) / 2 ** svm.machines[0].shift)
+        scores = kernel.evaluate(tests) @ betas.T * (255 / (2**k - 1) / 2 ** svm.svms[0].shift)
         error = (svm.platt.judge(np.rint(scores).astype(np.int64)).raw != study.test_labels).mean()
         wrong = (signs != np.sign(kernel.evaluate(known) @ betas.T).T).mean(axis=1)
         bounds = [bound(row, k, len(known), share) for row, share in zip(betas, wrong, strict=True)]

@@ -34,7 +34,7 @@ def write(study: Study, document: Document) -> None:
     options, dataset, classes = Options(progress=terminal.track), study.dataset, len(study.classes)
     final, folds = select(dataset, options, bouchut_training.FEATURES, bouchut_training.POINTS, evenly=True)
     jobs = [(selection, classes, pairwise.FULL_TREES, 0) for selection in (final, *folds)]
-    whole, *others = options.map("Fitting the full-size voters", pairwise.Committee, jobs)
+    whole, *others = options.map("Fitting the full-size voters", pairwise.PairwiseVoters, jobs)
     held_out = in_order(folds, [own.votes(fold.held_points) for own, fold in zip(others, folds, strict=True)])
     hidden, output = pairwise.network(held_out[dataset.labelled], dataset.labels[dataset.labelled], classes, 0)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...trainer.inference.model import Model
 from ...trainer.papers.anguita import training as anguita_training
-from ...trainer.papers.anguita.svm import PaperSvm, Platt
-from ...trainer.papers.binary_svm import Machine, least_shift
-from ...trainer.papers.feature_selection import Selection, select
+from ...trainer.papers.anguita.svm import AnguitaSvm, Platt
+from ...trainer.papers.binary_svm import BinarySvm, least_shift
+from ...trainer.papers.feature_selection import FeatureSelection, select
 from ...trainer.papers.pedram import training as pedram_training
 from ...trainer.papers.pedram import tree_shape
 from ...trainer.recording import HOP, Ints, Recording
@@ -41,7 +41,7 @@ def write(study: Study, document: Document) -> None:
     tests = study.test_vectors(training.model)
     counts = np.bincount(study.dataset.labels[study.dataset.labelled]).tolist()
     shapes = [tree_shape.huffman_depths(frequencies) for frequencies in (counts, *(row[0] for row in TABLE_I))]
-    own, *five = Options().map("Growing trees", pedram_training.Grown, [(selection, shape) for shape in shapes])
+    own, *five = Options().map("Growing trees", pedram_training.UnreducedTree, [(selection, shape) for shape in shapes])
 
     document.heading("Tree decomposition (Table I)")
     document.text("The paper prints 282 and 234 for P2 and P3, which are not the optimum of its own Algorithm 1.")
@@ -55,7 +55,7 @@ def write(study: Study, document: Document) -> None:
         ["Distribution", "Depth", "E(I)", "Overlap", "Paper's depth", "Paper's E(I)", "Paper's overlap"], rows
     )
 
-    def curve(grown: pedram_training.Grown, refit: bool) -> np.ndarray:
+    def curve(grown: pedram_training.UnreducedTree, refit: bool) -> np.ndarray:
         return _curve(grown, refit, tests, study.test_labels)
 
     (saved, refitted), (_, plain) = curve(own, True), curve(own, False)
@@ -83,24 +83,24 @@ def write(study: Study, document: Document) -> None:
         _day(study, document, training.model, selection, training.settings["epsilon"])
 
 
-def _curve(grown: pedram_training.Grown, refit: bool, tests: Ints, labels: Ints) -> np.ndarray:
+def _curve(grown: pedram_training.UnreducedTree, refit: bool, tests: Ints, labels: Ints) -> np.ndarray:
     """Memory saved, and accuracy, at each radius."""
     trees = [grown.covered(epsilon, refit) for epsilon in pedram_training.EPSILONS]
     saved = [1 - len(each.kernel.vectors) / len(grown.vectors) for each in trees]
     return np.array([saved, [(each.classify(tests).raw == labels).mean() for each in trees]])
 
 
-def _day(study: Study, document: Document, model: Model, selection: Selection, epsilon: float) -> None:
+def _day(study: Study, document: Document, model: Model, selection: FeatureSelection, epsilon: float) -> None:
     shares = [SEDENTARY[name] for name in study.classes]
-    grown = pedram_training.Grown(selection, tree_shape.huffman_depths(shares))
+    grown = pedram_training.UnreducedTree(selection, tree_shape.huffman_depths(shares))
     signs = np.where(selection.labels == np.arange(len(shares))[:, None], 1.0, -1.0)
     ((kernel, betas),) = anguita_training.fit(
         selection.points, signs, selection.gamma / 512, [pedram_training.COST], Options()
     )
-    machines = tuple(Machine.of(row, least_shift(betas, kernel.peak)) for row in betas)
+    machines = tuple(BinarySvm.of(row, least_shift(betas, kernel.peak)) for row in betas)
     by_score = Platt(0, np.zeros((len(shares), 256), np.int64))  # equal probabilities leave it to the scores
     classifiers = {
-        "One against all": PaperSvm(kernel, machines, by_score),
+        "One against all": AnguitaSvm(kernel, machines, by_score),
         "Tree": grown.covered(0),
         f"Tree, covered at {epsilon:g}": grown.covered(epsilon),
     }

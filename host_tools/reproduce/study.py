@@ -37,7 +37,7 @@ class Study:
         self.test_labels = self._test_set.labels[self._test_set.labelled]
         self.why_no_cycles = targets.why_unavailable("rp2040")
         self._held_out: dict[str, list[Recording]] = {}
-        self._worn: dict[tuple[str, bool], whole_board.WornCost] = {}
+        self._worn: dict[tuple[str, bool], whole_board.WholeBoardCost] = {}
         self._trainings: dict[str, Training] = {}
         self._costs: dict[tuple[str, bool, bool], timing.Cost] = {}
 
@@ -66,7 +66,7 @@ class Study:
         """The scored test windows as the model's classifier sees them, to go with `test_labels`."""
         return model.quantiser.quantise(self._test_set.extract(model.features)[self._test_set.labelled])
 
-    def worn(self, model: Model, viper_only: bool = False) -> whole_board.WornCost:
+    def worn(self, model: Model, viper_only: bool = False) -> whole_board.WholeBoardCost:
         key = (model_file.model_id(model), viper_only)
         if key not in self._worn:
             self._worn[key] = whole_board.measure(model, viper_only)

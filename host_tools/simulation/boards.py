@@ -22,7 +22,7 @@ from .mpu import Mpu6050
 _INTERRUPT = b"\x03"
 
 
-class Board(Protocol):
+class SimulatedBoard(Protocol):
     def exchange(self, received: bytes) -> bytes:
         """Hands the board what the host sent, runs it for a moment, and returns what it wrote."""
         ...
@@ -140,13 +140,13 @@ class UnixBoard:
 
 
 @contextmanager
-def board(on: str, samples: Samples, speed: float) -> Iterator[Board]:
+def board(on: str, samples: Samples, speed: float) -> Iterator[SimulatedBoard]:
     if on == "rp2040":
         yield PicoBoard(samples, speed)
         return
     with tempfile.TemporaryDirectory() as folder:
-        stand_in = UnixBoard(samples, speed, Path(folder))
+        simulated = UnixBoard(samples, speed, Path(folder))
         try:
-            yield stand_in
+            yield simulated
         finally:
-            stand_in.power_off()
+            simulated.power_off()

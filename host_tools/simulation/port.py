@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Self
 
 from ...trainer.errors import ViperharError
-from .boards import Board
+from .boards import SimulatedBoard
 
 _PATIENCE_SECONDS = 1
 
@@ -31,7 +31,7 @@ class Port:
         os.close(self._near)
         os.close(self._far)
 
-    def serve(self, board: Board) -> None:
+    def serve(self, board: SimulatedBoard) -> None:
         """Carries bytes both ways for a moment. A slow reader holds the board up; what nobody reads is lost."""
         received = b""
         with suppress(BlockingIOError):

@@ -38,7 +38,7 @@ def compile_file(source: Path, arch: str) -> bytes:
 
 
 def needed(roots: Iterable[str]) -> set[str]:
-    """The modules named in `roots`, the packages they are in, and all that these import or `borrow` by name."""
+    """The modules named in `roots`, the packages they are in, and all that these import."""
     known = sources()
     found: set[str] = set()
     pending = list(roots)
@@ -54,7 +54,7 @@ def needed(roots: Iterable[str]) -> set[str]:
                 base = folders[: len(folders) + 1 - node.level] + (node.module.split(".") if node.module else [])
                 pending += ["/".join(base + tail) for tail in ([], ["__init__"], *([a.name] for a in node.names))]
             match node:
-                case ast.Call(ast.Name("borrow"), [ast.Constant(str(borrowed))]):
+                case ast.Call(ast.Name("import_and_unload"), [ast.Constant(str(borrowed))]):
                     pending.append(borrowed.replace(".", "/"))
     return found
 

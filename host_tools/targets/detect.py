@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...trainer.errors import ViperharError
-from ...trainer.inference.detector import Detection, Detector, Sightings
+from ...trainer.inference.detector import Detection, Detector, EventTrace
 from ...trainer.recording import HOP, Recording
 from .. import targets
 from .replay import job_files
 
 
 class Detected(NamedTuple):
-    traces: list[Sightings]
+    traces: list[EventTrace]
     detections: list[list[Detection]]  # as they were reported
     mismatches: int = 0  # recordings in which anything differs from the host's
     spent: tuple[int, ...] = ()  # on each hop, in `unit`
@@ -45,7 +45,7 @@ def run(detector: Detector, recordings: Sequence[Recording], on: str) -> Detecte
             detections[own].append(Detection(*(line[key] for key in Detection._fields)))
     if len(spent) != sum(hops):
         raise ViperharError(f"the firmware on {on} stopped after {len(spent)} hops")
-    theirs = [Sightings(*(np.array([row[n] for row in rows], np.int64) for n in range(5))) for rows in moments]
+    theirs = [EventTrace(*(np.array([row[n] for row in rows], np.int64) for n in range(5))) for rows in moments]
     ours, seen = ([[part.tolist() for part in trace] for trace in each] for each in (traces, theirs))
     wrong = sum(a != b or c != d for a, b, c, d in zip(ours, seen, host.detections, detections, strict=True))
     return Detected(theirs, detections, wrong, tuple(spent), memory["unit"], memory["ram"])

@@ -9,7 +9,7 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import uf2_path
-from .usb_cable import Cable
+from .usb_cable import UsbCable
 
 _SLICE_NANOS = 20e6
 _BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one
@@ -32,7 +32,7 @@ class Pico:
         except ValueError as error:
             raise self._bad_image() from error
         self.mcu = device.mcu
-        self.cable = Cable(device)
+        self.cable = UsbCable(device)
         self.to_board, self.from_board = self.cable.to_board, self.cable.from_board
         self._simulator = device.simulator
         self._reset_chip = self.mcu.watchdog.on_watchdog_trigger

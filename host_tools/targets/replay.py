@@ -9,7 +9,7 @@ import numpy as np
 from ...trainer.errors import ViperharError
 from ...trainer.inference import model_file
 from ...trainer.inference.detector import Detector
-from ...trainer.inference.model import Model, Trace
+from ...trainer.inference.model import ActivityTrace, Model
 from ...trainer.recording import HOP, Recording, Samples
 from .. import targets
 
@@ -52,7 +52,7 @@ def firmware_windows(model: Model, recordings: Sequence[Recording], on: str) -> 
         raise ViperharError(f"the firmware on {on} stopped after {count} windows")
 
 
-def as_traces(model: Model, recordings: Sequence[Recording], windows: Sequence[Window]) -> list[Trace]:
+def as_traces(model: Model, recordings: Sequence[Recording], windows: Sequence[Window]) -> list[ActivityTrace]:
     columns = [
         [window.features for window in windows],
         [window.scores for window in windows],
@@ -63,15 +63,15 @@ def as_traces(model: Model, recordings: Sequence[Recording], windows: Sequence[W
     ]
     ends = np.cumsum([recording.windows for recording in recordings])[:-1]
     parts = [np.split(np.array(column, np.int64), ends) for column in columns]
-    return [Trace(*part) for part in zip(*parts, strict=True)]
+    return [ActivityTrace(*part) for part in zip(*parts, strict=True)]
 
 
-def mismatches(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> int:
+def mismatches(model: Model, recordings: Sequence[Recording], traces: Sequence[ActivityTrace]) -> int:
     """In how many windows a feature, a score, a decision, the confidence or the steps differs from the host's."""
     return sum(model.trace(r).differs(trace) for r, trace in zip(recordings, traces, strict=True) if r.windows)
 
 
-def lines(model: Model, recording: Recording, on: str, traces: list[Trace]) -> Iterator[Line]:
+def lines(model: Model, recording: Recording, on: str, traces: list[ActivityTrace]) -> Iterator[Line]:
     """A line for each window, as in the serial protocol; the host's have no timings. Then adds to `traces`."""
     if on != "host":
         windows = []

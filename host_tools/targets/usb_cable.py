@@ -4,7 +4,7 @@ from rp2040py.device.base_device import BaseDevice
 from rp2040py.peripherals import usb
 
 
-class Cable:
+class UsbCable:
     def __init__(self, device: BaseDevice) -> None:
         self.to_board, self.from_board = bytearray(), bytearray()
         self.connected = False

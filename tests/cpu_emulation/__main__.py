@@ -9,8 +9,8 @@ from trainer.inference import model_file
 from .board import CPUS, Board
 
 SCRIPT = """
-from viperhar.inference.activities import Recogniser
-recogniser = Recogniser("model.vhm")
+from viperhar.inference.activities import ActivityRecogniser
+recogniser = ActivityRecogniser("model.vhm")
 with open("samples.bin", "rb") as file:
     for _ in range(%d):
         file.readinto(recogniser.hop)

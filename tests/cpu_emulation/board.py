@@ -50,7 +50,7 @@ class Board:
     def run(self, script, files):
         """As `unix.run`."""
         self._runtime, self._output, self._machine_code = Runtime(self._arch, self._counting), io.BytesIO(), {}
-        self._modules = self._stand_ins()
+        self._modules = self._fakes()
         with tempfile.TemporaryDirectory() as folder, chdir(folder), closing(self._runtime.core):
             unix.write_files(Path(), files)
             self._module("viperhar.inference.stopwatch")
@@ -59,7 +59,7 @@ class Board:
             self.instructions = self._counting and self._runtime.core.instructions()
         return self._output.getvalue().decode().splitlines()
 
-    def _stand_ins(self):
+    def _fakes(self):
         platform, number = CPUS[self._arch]
         modules = {}
         modules["sys"] = SimpleNamespace(

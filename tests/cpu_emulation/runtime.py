@@ -97,9 +97,9 @@ class Runtime:
     def _take_back(self):
         for whole, address in self._lent.values():
             view = memoryview(whole).cast("B")
-            fenced = self.memory.read(address - len(_FENCE), len(view) + 2 * len(_FENCE))
-            assert fenced[: len(_FENCE)] == fenced[-len(_FENCE) :] == _FENCE, "a kernel wrote outside a buffer"
-            if view != (content := fenced[len(_FENCE) : -len(_FENCE)]):
+            gated = self.memory.read(address - len(_FENCE), len(view) + 2 * len(_FENCE))
+            assert gated[: len(_FENCE)] == gated[-len(_FENCE) :] == _FENCE, "a kernel wrote outside a buffer"
+            if view != (content := gated[len(_FENCE) : -len(_FENCE)]):
                 view[:] = content
         self._lent = None
 

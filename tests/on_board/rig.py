@@ -62,32 +62,32 @@ class Rig(Time):
     def capture(self, gyroscope, hops):
         """Prints the hops that the firmware makes of the chip's frames."""
         from viperhar import settings
-        from viperhar.sampling.sampler import Sensor
+        from viperhar.sampling.sampler import Sampler
 
         faults, hop = [], array("h", bytes(768))
-        sensor = Sensor(settings.load(), gyroscope, hop)
+        sampler = Sampler(settings.load(), gyroscope, hop)
         while hops:
-            wait = sensor.poll()
-            if sensor.changed:
-                sensor.changed = False
-                faults.append(sensor.fault and sensor.fault[0])
+            wait = sampler.poll()
+            if sampler.changed:
+                sampler.changed = False
+                faults.append(sampler.fault and sampler.fault[0])
             if wait:
                 self.sleep_ms(wait)
             else:
                 hops -= 1
-                print(json.dumps({"hop": hexlify(hop).decode(), "lost": sensor.lost, "seconds": self.seconds()}))
-                sensor.lost = 0
+                print(json.dumps({"hop": hexlify(hop).decode(), "lost": sampler.lost, "seconds": self.seconds()}))
+                sampler.lost = 0
         asleep = self.slept_ms / 1000 / (self.seconds() - self.start)
-        summary = {"chip": sensor.chip, "faults": faults, "gyroscope": self.chip.gyroscope_on(), "asleep": asleep}
+        summary = {"chip": sampler.chip, "faults": faults, "gyroscope": self.chip.gyroscope_on(), "asleep": asleep}
         print(json.dumps(summary))
 
     def wear(self):
         """Runs the application, with the settings that were deployed, until it is interrupted."""
         from viperhar import settings
-        from viperhar.app.application import Program
+        from viperhar.app.application import Application
 
-        self.program = Program(settings.load())
+        self.application = Application(settings.load())
         try:
-            self.program.run()
+            self.application.run()
         except KeyboardInterrupt:
             print(json.dumps({"event": "repl", "seconds": self.seconds() - self.start}))

@@ -9,7 +9,7 @@ from ..errors import ViperharError
 from ..recording import Ints, Recording
 from .classifiers import Classifier
 from .features import FeatureSet
-from .features.gravity_aligned import UprightBank
+from .features.gravity_aligned import GravityAlignedFeatures
 from .quantiser import Quantiser
 from .smoother import Smoother
 from .step_counter import StepCounter
@@ -18,7 +18,7 @@ UNKNOWN = "unknown"
 _BATCH = 2048  # windows classified at once, which bounds the memory needed
 
 
-class Trace(NamedTuple):
+class ActivityTrace(NamedTuple):
     """All that a model computed for a recording, with a row for each window."""
 
     features: Ints
@@ -28,7 +28,7 @@ class Trace(NamedTuple):
     confidence: Ints
     steps: Ints  # so far; all 0 unless the model counts them
 
-    def differs(self, other: "Trace") -> int:
+    def differs(self, other: "ActivityTrace") -> int:
         """In how many windows anything at all differs."""
         return int((np.column_stack(self) != np.column_stack(other)).any(axis=1).sum())
 
@@ -53,7 +53,7 @@ class Model:
 
     @property
     def any_orientation(self) -> bool:
-        return isinstance(self.features, UprightBank)
+        return isinstance(self.features, GravityAlignedFeatures)
 
     def check_sensors(self, recording: Recording) -> None:
         if recording.samples.shape[1] < self.features.channels:
@@ -61,14 +61,14 @@ class Model:
                 f"the model needs a gyroscope, and {recording.name} has none; use everyday or waist-acc"
             )
 
-    def trace(self, recording: Recording) -> Trace:
+    def trace(self, recording: Recording) -> ActivityTrace:
         self.check_sensors(recording)
         features = self.features.extract(recording.samples)
         batches = [
             self.classifier.classify(self.quantiser.quantise(features[start : start + _BATCH].astype(np.int64)))
             for start in range(0, max(len(features), 1), _BATCH)
         ]
-        scores, costs, raw = map(np.concatenate, zip(*batches, strict=True))
-        activity, memory = self.smoother.smooth(costs, raw)
-        steps = self.steps.count(recording.samples, costs, raw, activity) if self.steps else 0 * raw
-        return Trace(features, scores, raw, activity, self.smoother.confidence(activity, memory), steps)
+        scores, nll, raw = map(np.concatenate, zip(*batches, strict=True))
+        activity, memory = self.smoother.smooth(nll, raw)
+        steps = self.steps.count(recording.samples, nll, raw, activity) if self.steps else 0 * raw
+        return ActivityTrace(features, scores, raw, activity, self.smoother.confidence(activity, memory), steps)

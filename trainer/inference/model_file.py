@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..files import replacing
-from ..papers.anguita.features import PaperFeatures
-from ..papers.anguita.svm import PaperSvm
+from ..papers.anguita.features import AnguitaFeatures
+from ..papers.anguita.svm import AnguitaSvm
 from ..papers.bouchut.ensemble import Ensemble
-from ..papers.pedram.svm_tree import Hierarchy
+from ..papers.pedram.svm_tree import SvmTree
 from .binary import ModelError, Reader, Writer, require
 from .classifiers import Classifier
-from .classifiers.budgeted_svm import CompactSvm
-from .classifiers.rejecting_svm import RefusingSvm
+from .classifiers.budgeted_svm import BudgetedSvm
+from .classifiers.rejecting_svm import RejectingSvm
 from .detector import Detector
 from .features import FeatureSet
-from .features.events import Moments
-from .features.gravity_aligned import UprightBank
-from .features.time_domain import Bank
+from .features.events import EventFeatures
+from .features.gravity_aligned import GravityAlignedFeatures
+from .features.time_domain import TimeDomainFeatures
 from .model import UNKNOWN, Model
 from .quantiser import Quantiser
 from .smoother import Smoother
@@ -34,8 +34,8 @@ MAX_NAME_BYTES = 48
 BUILT_IN = ("everyday", "waist", "waist-acc")
 DETECTORS = ("falls", "transitions")
 
-FEATURE_SETS: dict[int, type[FeatureSet]] = {1: PaperFeatures, 2: Bank, 3: UprightBank}
-CLASSIFIERS: dict[int, type[Classifier]] = {1: PaperSvm, 2: CompactSvm, 3: Hierarchy, 4: Ensemble, 5: RefusingSvm}
+FEATURE_SETS: dict[int, type[FeatureSet]] = {1: AnguitaFeatures, 2: TimeDomainFeatures, 3: GravityAlignedFeatures}
+CLASSIFIERS: dict[int, type[Classifier]] = {1: AnguitaSvm, 2: BudgetedSvm, 3: SvmTree, 4: Ensemble, 5: RejectingSvm}
 
 _MOMENTS, _COMPACT = 4, 2  # the feature set and classifier of a detector
 _HEADER = "<4sHBBIBBBB"
@@ -84,10 +84,10 @@ def decode(data: bytes) -> Model | Detector:
         require(classifier == _COMPACT, "classifier for a detector")
         stages = (
             _names(reader, classes),
-            Moments.read(reader, features, channels),
+            EventFeatures.read(reader, features, channels),
             Quantiser.read(reader, features, bits),
         )
-        detector = Detector(*stages, CompactSvm.read(reader, features, classes + 1), *reader.fields("<HH"))
+        detector = Detector(*stages, BudgetedSvm.read(reader, features, classes + 1), *reader.fields("<HH"))
         require(not reader.rest, "count, leaving bytes unused")
         return detector
     model = Model(
@@ -98,7 +98,7 @@ def decode(data: bytes) -> Model | Detector:
         Smoother.read(reader, version),
         StepCounter.read(reader, classes) if version > 1 else None,
     )
-    require(not model.steps or isinstance(model.features, Bank), "feature set for steps")
+    require(not model.steps or isinstance(model.features, TimeDomainFeatures), "feature set for steps")
     require(not reader.rest, "count, leaving bytes unused")
     return model
 
@@ -151,7 +151,7 @@ def is_built_in(path: str | Path) -> bool:
 
 def _oldest_version(model: Model) -> int:
     """That can hold it, so that it runs on as many boards as it can."""
-    refuses = isinstance(model.classifier, RefusingSvm)
+    refuses = isinstance(model.classifier, RejectingSvm)
     return 2 if model.steps or model.smoother.steady or model.any_orientation or refuses else 1
 
 

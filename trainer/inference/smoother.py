@@ -10,7 +10,7 @@ from ..recording import Ints
 from .binary import Reader, Writer, require
 from .intmath import fit32, iexp2
 
-COST_PER_BIT = 16
+NLL_PER_BIT = 16
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,9 @@ class Smoother:
     hold: int = 0  # the cap between two classes that are both steady
     steady: int = 0  # a bit for each such class
 
-    def smooth(self, costs: Ints, raw: Ints) -> tuple[Ints, Ints]:
+    def smooth(self, nll: Ints, raw: Ints) -> tuple[Ints, Ints]:
         """Each window's activity, and the summed costs behind it."""
-        return _smooth(costs, raw, self.keep, self.cap, self.hold, self.steady)
+        return _smooth(nll, raw, self.keep, self.cap, self.hold, self.steady)
 
     def confidence(self, activity: Ints, memory: Ints) -> Ints:
         """In percent; 0 for unknown."""
@@ -41,8 +41,8 @@ class Smoother:
 
 
 @numba.njit(cache=True)
-def _smooth(costs: Ints, raw: Ints, keep: int, cap: int, hold: int, steady: int) -> tuple[Ints, Ints]:
-    windows, classes = costs.shape
+def _smooth(nll: Ints, raw: Ints, keep: int, cap: int, hold: int, steady: int) -> tuple[Ints, Ints]:
+    windows, classes = nll.shape
     activity = raw.copy()
     memory = np.zeros((windows + 1, classes), np.int64)
     last = 0
@@ -52,7 +52,7 @@ def _smooth(costs: Ints, raw: Ints, keep: int, cap: int, hold: int, steady: int)
         now = memory[n + 1]
         best = 0
         for c in range(classes):
-            now[c] = min(memory[n, c] * keep >> 8, hold if steady >> c & steady >> last & 1 else cap) + costs[n, c]
+            now[c] = min(memory[n, c] * keep >> 8, hold if steady >> c & steady >> last & 1 else cap) + nll[n, c]
             if now[c] < now[best]:
                 best = c
         now -= now[best]

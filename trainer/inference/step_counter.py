@@ -27,14 +27,14 @@ class StepCounter:
     cadences: tuple[int, ...]  # each class's usual, in bins; 0 where it has no steps
     slack: int  # the cost by which gait must beat everything else, to be evidence of steps
 
-    def count(self, samples: Samples, costs: Ints, raw: Ints, activity: Ints) -> Ints:
+    def count(self, samples: Samples, nll: Ints, raw: Ints, activity: Ints) -> Ints:
         """The steps so far, at each window."""
         cadences = np.array([*self.cadences, 0])
-        leads = costs[:, cadences[:-1] == 0].min(axis=1, initial=255)
-        verdicts = np.column_stack([cadences[raw], cadences[activity], leads])
+        leads = nll[:, cadences[:-1] == 0].min(axis=1, initial=255)
+        outputs = np.column_stack([cadences[raw], cadences[activity], leads])
         state, spectrum, totals = (np.zeros(length, np.int64) for length in (6, _BINS, len(raw)))
         for windows, rows, levels in magnitudes(samples):
-            _count(_pairs(rows), levels, verdicts[windows], self.slack, state, spectrum, totals[windows])
+            _count(_pairs(rows), levels, outputs[windows], self.slack, state, spectrum, totals[windows])
         return totals
 
     @classmethod
@@ -58,9 +58,9 @@ def _pairs(rows: Ints) -> Ints:
 
 
 @numba.njit(cache=True)
-def _count(pairs: Ints, levels: Ints, verdicts: Ints, slack: int, state: Ints, spectrum: Ints, totals: Ints) -> None:
+def _count(pairs: Ints, levels: Ints, outputs: Ints, slack: int, state: Ints, spectrum: Ints, totals: Ints) -> None:
     for n in range(len(pairs)):
-        (raw, smoothed, lead), level = verdicts[n], levels[n]
+        (raw, smoothed, lead), level = outputs[n], levels[n]
         usual = raw or (smoothed if level > state[_LEVEL] - _OCTAVE else 0)
         start = state[_END] - 16
         state[_END] = max(start, 0)

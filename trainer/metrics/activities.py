@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import ViperharError
-from ..inference.model import UNKNOWN, Model, Trace
+from ..inference.model import UNKNOWN, ActivityTrace, Model
 from ..recording import Floats, Ints, Recording, each_person
 
 
@@ -50,7 +50,7 @@ class Evaluation:
         return float(np.median(self.delays)) if self.delays else None
 
 
-def evaluate(model: Model, recordings: Sequence[Recording], traces: Sequence[Trace]) -> Evaluation:
+def evaluate(model: Model, recordings: Sequence[Recording], traces: Sequence[ActivityTrace]) -> Evaluation:
     each = [recording.labels(model.classes) for recording in recordings]
     labels = np.concatenate([np.empty(0, np.int64), *each])
     scored = labels >= 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..inference.detector import Detector, Sightings
+from ..inference.detector import Detector, EventTrace
 from ..recording import RATE_HZ, Ints, Recording, Stretch
 from ..training.augment.streams import events
 
@@ -15,7 +15,7 @@ FOUND, MISNAMED, REPEATED, MISSED = OUTCOMES = ("found", "misnamed", "repeated",
 
 
 @dataclass
-class EventScore:
+class EventEvaluation:
     outcomes: Counter[tuple[str, str]] = field(default_factory=Counter)  # by the true name; found is once and rightly
     false: Counter[str] = field(default_factory=Counter)  # detections outside every event
     hours: float = 0.0
@@ -49,9 +49,9 @@ class EventScore:
         return float(np.mean(self.quiet_recordings)) if self.quiet_recordings else None
 
 
-def score(detector: Detector, recordings: Sequence[Recording], traces: Sequence[Sightings] = ()) -> EventScore:
+def score(detector: Detector, recordings: Sequence[Recording], traces: Sequence[EventTrace] = ()) -> EventEvaluation:
     """Without `traces`, as the host computes them."""
-    result = EventScore()
+    result = EventEvaluation()
     for recording, trace in zip(recordings, traces or map(detector.trace, recordings), strict=True):
         truth = [event for event in events(recording) if event.activity in detector.classes]
         detections, decided = detector.detections(trace), detector.decided_at(trace)

@@ -15,7 +15,7 @@ _MAX_SHIFT = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Machine:
+class BinarySvm:
     pros: Ints  # rows of (index of a support vector, beta) that speak for the class
     cons: Ints
     shift: int  # taken off every product, so that the sum fits

@@ -6,7 +6,7 @@ from typing import Self
 
 from ..errors import ViperharError
 from ..inference.classifiers.kernel import LANES
-from ..inference.features.time_domain import Bank, Pick
+from ..inference.features.time_domain import FeatureSpec, TimeDomainFeatures
 from ..inference.model_file import MAX_FEATURES
 from . import rejection
 from .options import Options
@@ -31,25 +31,25 @@ class Budget:
     vectors: int
     max_cycles: int
     refuses: bool = False  # with a further row of weights
-    grafted: int = 0  # vectors that are added afterwards
+    reject_vectors: int = 0  # vectors that are added afterwards
     extra_cycles: int = 0  # to turn the window upright, and to count steps
 
     @classmethod
-    def of(cls, classes: tuple[str, ...], bank: Bank, refuses: bool, options: Options) -> Self:
+    def of(cls, classes: tuple[str, ...], feature_set: TimeDomainFeatures, refuses: bool, options: Options) -> Self:
         """The largest shape that fits, allowing three sums of products for every four features.
 
         Extras come on top of the default limits, but have to fit within limits that are given.
         """
-        signals, growth = bank.channels + 1, max(len(classes) / 6, 1)
-        extra = _UPRIGHT[bank.channels] * options.any_orientation + _STEPS * bool(options.steps)
-        grafted = rejection.VECTORS * bool(options.refuse_faster and (options.max_bytes or options.max_cycles))
+        signals, growth = feature_set.channels + 1, max(len(classes) / 6, 1)
+        extra = _UPRIGHT[feature_set.channels] * options.any_orientation + _STEPS * bool(options.steps)
+        reject_vectors = rejection.VECTORS * bool(options.refuse_faster and (options.max_bytes or options.max_cycles))
         max_bytes = options.max_bytes or round(_BYTES * growth)
         max_cycles = options.max_cycles or round(_CYCLES * max(growth, max_bytes / _BYTES)) + extra
         least = -(-(len(classes) + refuses) // LANES) * LANES
         shapes = [
-            cls(classes, signals, features, vectors, max_cycles, refuses or bool(grafted), grafted, extra)
+            cls(classes, signals, features, vectors, max_cycles, refuses or bool(reject_vectors), reject_vectors, extra)
             for vectors in range(least, _MAX_VECTORS + 1, LANES)
-            for features in range(signals + 4 - signals % 2, min(len(bank.picks), MAX_FEATURES) + 1, 2)
+            for features in range(signals + 4 - signals % 2, min(len(feature_set.specs), MAX_FEATURES) + 1, 2)
         ]
         if shapes[0].bytes > max_bytes:
             raise ViperharError(f"the smallest model takes {shapes[0].bytes} bytes; raise --max-bytes")
@@ -64,7 +64,7 @@ class Budget:
     @property
     def bytes(self) -> int:
         classes, names = len(self.classes), len("\n".join(self.classes).encode())
-        vectors = (self.vectors + self.grafted) * (self.features + classes + self.refuses)
+        vectors = (self.vectors + self.reject_vectors) * (self.features + classes + self.refuses)
         items = [names, 6 * self.features, vectors, 2 * classes * self.signals]
         if self.refuses or self.extra_cycles:  # version 2 of the file
             items += [4, 1 + classes]
@@ -74,17 +74,17 @@ class Budget:
     def plain_cycles(self) -> int:
         return self._cycles(self.features, (self.features - self.signals) * 3 // 4)
 
-    def cycles(self, picks: Sequence[Pick]) -> int:
-        return self._cycles(len(picks), sum(pick.sums for pick in picks))
+    def cycles(self, specs: Sequence[FeatureSpec]) -> int:
+        return self._cycles(len(specs), sum(spec.sums for spec in specs))
 
-    def price(self, pick: Pick) -> int:
+    def price(self, spec: FeatureSpec) -> int:
         """The cycles that one feature adds."""
-        return self._cycles(1, pick.sums) - self._cycles(0, 0)
+        return self._cycles(1, spec.sums) - self._cycles(0, 0)
 
     def _cycles(self, features: int, sums: int) -> int:
         per_vector = vector_cycles(features) + _PER_WEIGHT * (len(self.classes) + self.refuses)
         front = front_cycles(self.classes, self.signals, features, sums) + self.extra_cycles
-        return round(front + per_vector * (self.vectors + self.grafted))
+        return round(front + per_vector * (self.vectors + self.reject_vectors))
 
 
 def front_cycles(classes: Sequence[str], signals: int, features: int, sums: int) -> int:

@@ -11,13 +11,13 @@ from ..errors import ViperharError
 from ..inference import model_file
 from ..inference.classifiers.kernel import LANES
 from ..inference.detector import Detector
-from ..inference.features.events import Moments, running_sums
+from ..inference.features.events import EventFeatures, running_sums
 from ..metrics import events as event_metrics
 from ..recording import RATE_HZ, Ints, Recording
 from . import svm, trigger
-from .activities import calibrated_unit
+from .activities import calibrated_temperature
 from .augment import streams
-from .augment.preroll import with_pasts
+from .augment.preroll import with_preroll
 from .augment.streams import events
 from .dataset import check_name
 from .options import Options, flag
@@ -34,7 +34,7 @@ _MARGINS = range(1, 161, 4)
 
 class EventTraining(NamedTuple):
     detector: Detector
-    held_out: event_metrics.EventScore
+    held_out: event_metrics.EventEvaluation
     warnings: list[str]
 
 
@@ -48,7 +48,9 @@ def train(recordings: Sequence[Recording], options: Options) -> EventTraining:
         raise ViperharError(f"--events takes only {', '.join(map(flag, _OPTIONS))}")
     rng, warnings = np.random.default_rng(options.seed), []
     recordings, classes = _prepared(recordings, options, warnings)
-    moments = trigger.moments_for(streams.streamed(recordings), recordings[0].samples.shape[1], options.any_orientation)
+    moments = trigger.design_trigger(
+        streams.streamed(recordings), recordings[0].samples.shape[1], options.any_orientation
+    )
     folds = _folds(recordings, options.folds, rng)
     jobs = [
         (fold, recordings, moments, classes, options, own)
@@ -56,7 +58,7 @@ def train(recordings: Sequence[Recording], options: Options) -> EventTraining:
     ]
     examples = options.map("Varying the examples", _examples, jobs)
 
-    size = _size(len(classes), min(_FEATURES, len(moments.picks)), options.max_bytes)
+    size = _size(len(classes), min(_FEATURES, len(moments.specs)), options.max_bytes)
     parts = [examples, *(examples[:n] + examples[n + 1 :] for n in range(len(folds)))]
     jobs = [(part, own) for part, own in zip(parts, rng.spawn(len(parts)), strict=True)]
     final, *fits = options.map(
@@ -64,12 +66,14 @@ def train(recordings: Sequence[Recording], options: Options) -> EventTraining:
         lambda part, own: svm.fit(*map(np.concatenate, zip(*part, strict=True)), len(classes), size, own),  # type: ignore
         jobs,
     )
-    unit = _unit(final, fits, examples)
+    temperature = _unit(final, fits, examples)
 
     def detector(fit: svm.Fit, leaning: bool) -> Detector:
-        chosen = replace(moments, picks=tuple(moments.picks[column] for column in fit.columns))
+        chosen = replace(moments, specs=tuple(moments.specs[column] for column in fit.columns))
         weights = np.vstack([fit.svm.weights[:-1], np.maximum(fit.svm.weights[-1] - leaning * fit.lean, -128)])
-        classifier = replace(fit.svm, weights=weights, unit=max(round(unit * fit.margin / final.margin), 1))
+        classifier = replace(
+            fit.svm, weights=weights, temperature=max(round(temperature * fit.margin / final.margin), 1)
+        )
         return Detector(classes, chosen, fit.quantiser, classifier, 1, trigger.reach(moments))
 
     held = [streams.streamed(fold) for fold in folds]
@@ -129,7 +133,7 @@ def _folds(recordings: list[Recording], count: int, rng: np.random.Generator) ->
 def _examples(
     fold: list[Recording],
     everything: list[Recording],
-    moments: Moments,
+    moments: EventFeatures,
     classes: tuple[str, ...],
     options: Options,
     rng: np.random.Generator,
@@ -138,18 +142,18 @@ def _examples(
     sizes: Counter[str] = Counter()
     for recording in everything:
         sizes[recording.source] += 0 if recording.events else len(recording.samples)
-    made_up, found = streams.made_up(everything, rng), []
+    synthetic_negatives, found = streams.synthetic_negatives(everything, rng), []
     for copy in range(copies):
         wanted = [r for r in fold if r.events or max(copy - 2, 0) * sizes[r.source] < _BACKGROUND_SAMPLES]
         if copy:
-            wanted = with_pasts(wanted, [*fold, made_up], rng) if options.any_orientation else wanted
-            wanted = [streams.varied(r, options.any_orientation, rng) for r in wanted if len(r.samples) > 8]
+            wanted = with_preroll(wanted, [*fold, synthetic_negatives], rng) if options.any_orientation else wanted
+            wanted = [streams.augmented_copy(r, options.any_orientation, rng) for r in wanted if len(r.samples) > 8]
         found += [_moments_of(stream, moments, classes) for stream in streams.streamed(wanted, rng)]
-    found.append(_moments_of(made_up, moments, classes))
+    found.append(_moments_of(synthetic_negatives, moments, classes))
     return _Examples(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _moments_of(stream: Recording, moments: Moments, classes: tuple[str, ...]) -> _Examples:
+def _moments_of(stream: Recording, moments: EventFeatures, classes: tuple[str, ...]) -> _Examples:
     """An event's strong moments are examples of it. Its weak ones are background, which must not be reported."""
     sums = running_sums(stream.samples, moments.fade)
     frames, peaks = moments.find(sums)
@@ -178,15 +182,15 @@ def _unit(final: svm.Fit, fits: list[svm.Fit], examples: list[_Examples]) -> int
     scores, labels = [], []
     for fit, (features, own) in zip(fits, examples, strict=True):
         some = slice(None, None, len(own) // 3000 + 1)
-        verdict = fit.svm.classify(fit.quantiser.quantise(features[some][:, fit.columns].astype(np.int64)))
-        scores.append(np.rint(verdict.scores * (final.margin / fit.margin)).astype(np.int64))
+        output = fit.svm.classify(fit.quantiser.quantise(features[some][:, fit.columns].astype(np.int64)))
+        scores.append(np.rint(output.scores * (final.margin / fit.margin)).astype(np.int64))
         labels.append(own[some])
-    return calibrated_unit(np.vstack(scores), np.concatenate(labels), final.margin)
+    return calibrated_temperature(np.vstack(scores), np.concatenate(labels), final.margin)
 
 
 def _best_margin(
     detectors: list[Detector], folds: list[list[Recording]], options: Options
-) -> tuple[int, event_metrics.EventScore]:
+) -> tuple[int, event_metrics.EventEvaluation]:
     """With the fewest mistakes on the held-out streams, counting its neighbours' too so that luck matters less.
 
     It is then raised until the false detections are as rare as was asked, or as rare as they get.

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from ..inference.step_counter import BIN_HZ, StepCounter, strongest_bins
 from ..recording import COUNTS_PER_G, HOP, RATE_HZ, Floats
-from .augment.windows import Manner
+from .augment.windows import AugmentationRange
 from .dataset import Dataset
 
 _RUNNING_HZ = 2.25
@@ -16,7 +16,7 @@ _SLOWEST_WALK, _SLOWEST_RUN = 0.6, 0.8  # as shares of the recorded pace
 _SLACK = 0.24  # of the SVM's margin; chosen for few false steps on held-out wrists at rest
 _SAMPLED = 9 * HOP  # of each stretch, to find its cadence
 _RUN_HZ, _RUN_GAIN = (2.5, 3.1), (1.5, 3.5)  # a run's cadence, and its strength against a walk's
-HURRIED = Manner(tempo=(1.05, 1.3), gain=(0.9, 1.4))  # but not yet a run
+HURRIED = AugmentationRange(tempo=(1.05, 1.3), gain=(0.9, 1.4))  # but not yet a run
 _BOUNCE_SAMPLES, _BOOST = 5, 1.3  # a filter that keeps the cadence, and what makes up for its loss
 _SWAY = (0.15, 1.0)  # how much of that gain all but the bounce gets
 _BOUNCE_HZ = (1.0, 6.0)  # of a vehicle's body and its seats
@@ -45,16 +45,16 @@ def stillest(dataset: Dataset) -> str:
     return min(dataset.classes, key=restlessness)
 
 
-def slower(dataset: Dataset, activity: str) -> Manner:
+def slower(dataset: Dataset, activity: str) -> AugmentationRange:
     """Slower gait is also gentler."""
     slowest = _SLOWEST_RUN if cadence(dataset, activity) * BIN_HZ > _RUNNING_HZ else _SLOWEST_WALK
-    return Manner((slowest, 1), (0.8, 1.25), same_path=True)
+    return AugmentationRange((slowest, 1), (0.8, 1.25), same_path=True)
 
 
-def faster(dataset: Dataset, activity: str) -> Manner:
+def faster(dataset: Dataset, activity: str) -> AugmentationRange:
     """At a run, or a quarter faster if it is nearly one already."""
     usual = min(cadence(dataset, activity) * BIN_HZ, _RUN_HZ[0] / 1.25)
-    return Manner((_RUN_HZ[0] / usual, _RUN_HZ[1] / usual), _RUN_GAIN)
+    return AugmentationRange((_RUN_HZ[0] / usual, _RUN_HZ[1] / usual), _RUN_GAIN)
 
 
 def bouncing(motion: Floats, rng: np.random.Generator) -> Floats:

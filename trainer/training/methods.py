@@ -16,9 +16,9 @@ from ..recording import Ints, Recording
 from . import activities as activity_training
 from . import smoothing
 from .dataset import Dataset
-from .options import Learnt, Options
+from .options import Options, TrainedStages
 
-METHODS: dict[str, Callable[[Dataset, Options], Learnt]] = {
+METHODS: dict[str, Callable[[Dataset, Options], TrainedStages]] = {
     "compact": activity_training.train,
     "paper": anguita_training.train,
     "hierarchy": pedram_training.train,
@@ -50,7 +50,7 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
             raise ViperharError(f"there is no activity {name!r} in the data, which has {', '.join(dataset.classes)}")
     features, quantiser, classifier, held_out, settings, steps = METHODS[options.method](dataset, options)
     smoother = smoothing.tune(held_out, dataset.labels, steps)
-    smoothed = smoother.smooth(held_out.costs, held_out.raw)[0]
+    smoothed = smoother.smooth(held_out.nll, held_out.raw)[0]
     warnings = []
     if solo := [dataset.classes[c] for c in dataset.solo_classes()]:
         which = "every activity" if len(solo) == len(dataset.classes) else ", ".join(solo)

@@ -34,7 +34,7 @@ class Parameters(NamedTuple):
         return Parameters(*map(np.zeros_like, self))
 
 
-class Descent:
+class Optimiser:
     """Adam (Kingma and Ba 2015) over `parameters`, which it changes in place."""
 
     def __init__(self, parameters: Parameters, width: float, moves: str = "scales") -> None:
@@ -99,7 +99,7 @@ def gradients(points: Singles, labels: Ints, parameters: Parameters, width: floa
             for m in range(count):
                 kernel[m] += scale * abs(level - by_feature[d, m])
         for m in range(count):
-            kernel[m] = _halvings(kernel[m])
+            kernel[m] = _exp2_negative(kernel[m])
         to_distance[:] = 0
         inside_a_margin = False
         for c in range(len(weights)):
@@ -127,7 +127,7 @@ def gradients(points: Singles, labels: Ints, parameters: Parameters, width: floa
 
 
 @numba.njit(cache=True, nogil=True)
-def _halvings(distance: float) -> float:
+def _exp2_negative(distance: float) -> float:
     """2 ** -distance, without the C library, whose last bit differs between computers."""
     x = min(distance, 60.0) * (0.6931471805599453 / 64)
     value = 1 / (1 + x * (1 + x * (0.5 + x / 6)))

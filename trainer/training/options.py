@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from joblib import Parallel, cpu_count, delayed
 
 from ..errors import ViperharError
-from ..inference.classifiers import Classifier, Verdict
+from ..inference.classifiers import Classifier, ClassifierOutput
 from ..inference.features import FeatureSet
 from ..inference.quantiser import Quantiser
 from ..inference.step_counter import StepCounter
@@ -81,10 +81,10 @@ class Options:
         return list(self.progress(parallel(delayed(work)(*job) for job in jobs), description, len(jobs)))
 
 
-class Learnt(NamedTuple):
+class TrainedStages(NamedTuple):
     features: FeatureSet
     quantiser: Quantiser
     classifier: Classifier
-    held_out: Verdict  # for every window of the dataset, from a model that had not seen its fold
+    held_out: ClassifierOutput  # for every window of the dataset, from a model that had not seen its fold
     settings: dict[str, float]  # what cross-validation chose
     steps: StepCounter | None = None

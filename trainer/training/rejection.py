@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inference.classifiers.budgeted_svm import CompactSvm
+from ..inference.classifiers.budgeted_svm import BudgetedSvm
 from ..inference.classifiers.kernel import GAMMA_ONE, LANES
-from ..inference.classifiers.rejecting_svm import RefusingSvm
+from ..inference.classifiers.rejecting_svm import RejectingSvm
 from ..recording import Ints
 from . import gait
 from .augment import windows as window_augmentation
-from .augmented_features import Pool, Variation
-from .optimiser import BATCH, Descent, Parameters
+from .augmented_features import Augmentation, AugmentedFeatures
+from .optimiser import BATCH, Optimiser, Parameters
 
 VECTORS = 2 * LANES  # that it adds
 _ROUNDS, _DRAWS = 40, 60 * BATCH
@@ -21,43 +21,43 @@ _REFUSED_SHARE = 0.35  # of the draws; a small one keeps real activities from be
 _LEVELS_PER_UNIT = 16  # lets one step size suit vectors and weights alike
 
 
-def hurried(pool: Pool, activities: Sequence[str], rng: np.random.Generator) -> tuple[Ints, Ints]:
+def hurried(augmented: AugmentedFeatures, activities: Sequence[str], rng: np.random.Generator) -> tuple[Ints, Ints]:
     """The whole bank's features for these activities as quick as they still are themselves; and their windows."""
-    windows = np.tile(pool.showing(*activities), 2)
-    return pool.measure([Variation(windows, gait.HURRIED)], rng), windows
+    windows = np.tile(augmented.showing(*activities), 2)
+    return augmented.measure([Augmentation(windows, gait.HURRIED)], rng), windows
 
 
-def running(pool: Pool, activities: Sequence[str], rng: np.random.Generator) -> Ints:
+def running(augmented: AugmentedFeatures, activities: Sequence[str], rng: np.random.Generator) -> Ints:
     """The same for these activities at a run: worn as they were, and any other way."""
-    variations = []
+    augmentations = []
     for activity in activities:
-        windows, manner = pool.showing(activity), gait.faster(pool.dataset, activity)
-        variations += [Variation(windows, manner, gait.bouncing), Variation(windows[1::2], manner)]
-        variations.append(Variation(windows[::2], manner, window_augmentation.worn_anyhow))
-    return pool.measure(variations, rng)
+        windows, ranges = augmented.showing(activity), gait.faster(augmented.dataset, activity)
+        augmentations += [Augmentation(windows, ranges, gait.bouncing), Augmentation(windows[1::2], ranges)]
+        augmentations.append(Augmentation(windows[::2], ranges, window_augmentation.randomly_oriented))
+    return augmented.measure(augmentations, rng)
 
 
-def grafted(svm: CompactSvm, known: Ints, refused: Ints, rng: np.random.Generator) -> RefusingSvm:
+def with_reject_row(svm: BudgetedSvm, known: Ints, refused: Ints, rng: np.random.Generator) -> RejectingSvm:
     """Places a few more support vectors, and weighs them with the old ones in a new last row."""
     width = svm.kernel.gamma / GAMMA_ONE * known.shape[1] * _LEVELS_PER_UNIT
 
     def learn(vectors: Ints, moves: str) -> Parameters:
         start = (np.ones((1, known.shape[1])), vectors / _LEVELS_PER_UNIT, np.zeros((1, len(vectors))))
-        descent = Descent(Parameters(*(part.astype(np.float32) for part in start)), width, moves)
+        optimiser = Optimiser(Parameters(*(part.astype(np.float32) for part in start)), width, moves)
         for number in range(_ROUNDS):
             is_known = rng.random(_DRAWS) > _REFUSED_SHARE
             points = np.where(is_known[:, None], rng.choice(known, _DRAWS), rng.choice(refused, _DRAWS))
-            descent.run(
+            optimiser.run(
                 (points / _LEVELS_PER_UNIT).astype(np.float32),
                 is_known.astype(np.int64),
                 _RATE * (1 - number / _ROUNDS),
             )
-        return descent.parameters
+        return optimiser.parameters
 
     seeds = np.vstack([rng.choice(refused, VECTORS - 1), rng.choice(known, 1)])
     placed = np.clip(np.rint(learn(seeds, "vectors").vectors * _LEVELS_PER_UNIT), 0, 127).astype(np.int64)
     kernel = replace(svm.kernel, vectors=np.vstack([svm.kernel.vectors, placed]))
     row = learn(kernel.vectors, "weights").weights
-    classes = np.pad(svm.weights[: len(svm.fences)], [(0, 0), (0, VECTORS)])
+    classes = np.pad(svm.weights[: len(svm.range_gates)], [(0, 0), (0, VECTORS)])
     weights = np.vstack([classes, np.rint(row * (127 / np.abs(row).max())).astype(np.int64)])
-    return RefusingSvm(kernel, weights, svm.unit, svm.nearest, svm.fences)
+    return RejectingSvm(kernel, weights, svm.temperature, svm.nearest, svm.range_gates)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inference.classifiers import Verdict
-from ..inference.smoother import COST_PER_BIT, Smoother
+from ..inference.classifiers import ClassifierOutput
+from ..inference.smoother import NLL_PER_BIT, Smoother
 from ..inference.step_counter import StepCounter
 from ..metrics.activities import added_delays
 from ..recording import Ints
@@ -18,7 +18,7 @@ _HOLD = 3  # times the cap
 _MISSED = 4  # a longer wait is a wrong answer, which the accuracy already counts
 
 
-def tune(held_out: Verdict, labels: Ints, steps: StepCounter | None = None) -> Smoother:
+def tune(held_out: ClassifierOutput, labels: Ints, steps: StepCounter | None = None) -> Smoother:
     """The most accurate smoother that is still quick, and the lightest of equals.
 
     The recordings are run end to end, so that even ones of a single activity each have changes to be late for.
@@ -30,17 +30,17 @@ def tune(held_out: Verdict, labels: Ints, steps: StepCounter | None = None) -> S
         return replace(smoother, hold=_HOLD * smoother.cap, steady=steady) if steady else smoother
 
     def merit(smoother: Smoother) -> int:
-        delays = added_delays(labels, held_out.raw, smoother.smooth(held_out.costs, held_out.raw)[0]) or [0]
+        delays = added_delays(labels, held_out.raw, smoother.smooth(held_out.nll, held_out.raw)[0]) or [0]
         quick = max(float(np.minimum(delays, _MISSED).mean()), float(np.median(delays))) <= _MAX_DELAY
-        return int((held(smoother).smooth(held_out.costs, held_out.raw)[0] == labels).sum()) if quick else -1
+        return int((held(smoother).smooth(held_out.nll, held_out.raw)[0] == labels).sum()) if quick else -1
 
-    candidates = [Smoother(keep, bits * COST_PER_BIT) for bits in _CAP_BITS for keep in _KEEPS]
+    candidates = [Smoother(keep, bits * NLL_PER_BIT) for bits in _CAP_BITS for keep in _KEEPS]
     return _calibrate(held(max([Smoother(), *candidates], key=merit)), held_out, labels)
 
 
-def _calibrate(smoother: Smoother, held_out: Verdict, labels: Ints) -> Smoother:
+def _calibrate(smoother: Smoother, held_out: ClassifierOutput, labels: Ints) -> Smoother:
     """Minimises the squared difference between the confidence and being right (the Brier score)."""
-    activity, memory = (result[labels >= 0] for result in smoother.smooth(held_out.costs, held_out.raw))
+    activity, memory = (result[labels >= 0] for result in smoother.smooth(held_out.nll, held_out.raw))
     right = 100 * (activity == labels[labels >= 0])
     return min(
         (replace(smoother, sharpness=sharpness) for sharpness in _SHARPNESSES),

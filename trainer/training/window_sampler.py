@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..recording import Ints
-from .augmented_features import Pool
+from .augmented_features import AugmentedFeatures
 from .optimiser import Singles
 
 # A feature's noise, as shares of how much it differs between people and between windows of the same class. It keeps
@@ -12,19 +12,19 @@ _PERSON_NOISE, _WINDOW_NOISE = 0.7, 0.2
 _PERSON_NOISE_ACROSS_SETS = 0.5  # where people also differ by sensor and position
 
 
-class Examples:
+class WindowSampler:
     """The part of a pool that comes from `windows`."""
 
-    def __init__(self, pool: Pool, windows: Ints, rng: np.random.Generator) -> None:
-        dataset, chosen = pool.dataset, np.isin(pool.origins, windows)
-        origins = pool.origins[chosen]
-        self.features = pool.features[chosen]
+    def __init__(self, augmented: AugmentedFeatures, windows: Ints, rng: np.random.Generator) -> None:
+        dataset, chosen = augmented.dataset, np.isin(augmented.origins, windows)
+        origins = augmented.origins[chosen]
+        self.features = augmented.features[chosen]
         self.labels = dataset.labels[origins]
         self.classes = len(dataset.classes)
         self.rows = self.classes + dataset.refuses  # of weights
         self._rng = rng
         # A rare class is drawn more often than its share, though less than a common one.
-        chances = pool.weights[chosen] / np.sqrt(np.bincount(self.labels, pool.weights[chosen]))[self.labels]
+        chances = augmented.weights[chosen] / np.sqrt(np.bincount(self.labels, augmented.weights[chosen]))[self.labels]
         self._chances = chances / chances.sum()
         self._cumulative = np.cumsum(self._chances)
         self._noise = np.zeros((self.rows, self.features.shape[1]), np.float32)

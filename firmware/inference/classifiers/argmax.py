@@ -6,7 +6,7 @@ from ..arrays import PAD
 
 
 @micropython.viper
-def rank(scores: ptr32, costs: ptr8, classes: int, unit: int) -> int:
+def argmax_and_nll(scores: ptr32, nll: ptr8, classes: int, temperature: int) -> int:
     """Returns the first class with the highest score. A cost is how far a score falls short, in units, to 255."""
     pad, best = int(PAD), 0
     top = scores[0] << pad >> pad
@@ -15,5 +15,5 @@ def rank(scores: ptr32, costs: ptr8, classes: int, unit: int) -> int:
             best, top = c, scores[c] << pad >> pad
     for c in range(classes):
         short = top - scores[c] << pad >> pad
-        costs[c] = 255 if short >> 8 >= unit else short // unit if short else 0  # a division is slow
+        nll[c] = 255 if short >> 8 >= temperature else short // temperature if short else 0  # a division is slow
     return best

@@ -10,9 +10,9 @@ from ..arrays import zeros
 from ..binary import Reader, require
 
 try:
-    from .kernel_thumb import excess, spread
+    from .kernel_thumb import broadcast, one_sided_l1
 except ImportError:
-    from .kernel_viper import excess, spread
+    from .kernel_viper import broadcast, one_sided_l1
 
 
 class Kernel:
@@ -30,11 +30,11 @@ class Kernel:
         require(_valid(self.vectors, self.blocks, features), "support vector")
         self.values, self._sums = zeros("H", 4 * self.blocks), zeros("H", 4 * self.blocks)
         probes = zeros("i", self.width)
-        spread(probes, bytearray(self.width), self.width)
+        broadcast(probes, bytearray(self.width), self.width)
         # Over a vector of zeros, the excess is the plain sum.
-        excess(self.blocks << 8 | self.width, self.vectors, probes, self._sums)
+        one_sided_l1(self.blocks << 8 | self.width, self.vectors, probes, self._sums)
         first = (probes, features, self.values, table, self.gamma, drop)
-        self._work = first + ((self.part(0, self.blocks),), spread, excess, laplace)
+        self._work = first + ((self.part(0, self.blocks),), broadcast, one_sided_l1, laplace)
 
     def part(self, first: int, stop: int) -> tuple:
         """A run of blocks, in the form that `evaluate` takes."""
@@ -45,10 +45,10 @@ class Kernel:
     @micropython.native
     def evaluate(self, vector: bytearray, parts: "tuple | None" = None) -> ptr16:
         """Brings all of `values` up to date, or only `parts` of it."""
-        probes, features, every_value, table, gamma, drop, everything, spread, excess, laplace = self._work
-        total = spread(probes, vector, features)
+        probes, features, every_value, table, gamma, drop, everything, broadcast, one_sided_l1, laplace = self._work
+        total = broadcast(probes, vector, features)
         for shape, vectors, values, sums, count in everything if parts is None else parts:
-            excess(shape, vectors, probes, values)
+            one_sided_l1(shape, vectors, probes, values)
             laplace(0, values, sums, table, count, total, gamma, drop)
         return every_value
 

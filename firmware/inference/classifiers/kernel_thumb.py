@@ -10,7 +10,7 @@ _LDR_R6_TOP_OF_STACK = const(0x9E00)
 
 
 @micropython.asm_thumb
-def spread(r0, r1, r2) -> int:  # probes, vector, features
+def broadcast(r0, r1, r2) -> int:  # probes, vector, features
     mov(r3, 1)
     lsl(r4, r3, 8)
     orr(r3, r4)
@@ -32,7 +32,7 @@ def spread(r0, r1, r2) -> int:  # probes, vector, features
 
 
 @micropython.asm_thumb
-def excess(r0, r1, r2, r3):  # blocks << 8 | width, vectors, probes, out
+def one_sided_l1(r0, r1, r2, r3):  # blocks << 8 | width, vectors, probes, out
     mov(r4, 255)
     lsl(r5, r4, 16)
     orr(r5, r4)

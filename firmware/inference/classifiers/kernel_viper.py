@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.viper
-def spread(probes: ptr32, vector: ptr8, features: int) -> int:
+def broadcast(probes: ptr32, vector: ptr8, features: int) -> int:
     """Puts 128 - x in all four lanes of a word for each feature x, and returns the sum of the features."""
     total, end = 0, int(uint(vector)) + features
     while int(uint(vector)) - end:
@@ -15,7 +15,7 @@ def spread(probes: ptr32, vector: ptr8, features: int) -> int:
 
 
 @micropython.viper
-def excess(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
+def one_sided_l1(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
     """sum(max(s - x, 0)) for each support vector s. Exact. `word` comes as blocks << 8 | width.
 
     A lane of s + probe has its top bit set where s >= x, and s - x below it. Two features fit a lane of 8 bits;

@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.asm_thumb
-def weigh(r0, r1, r2, r3) -> int:  # weights, values, scores, columns << 8 | rows
+def matvec(r0, r1, r2, r3) -> int:  # weights, values, scores, columns << 8 | rows
     lsr(r4, r3, 8)
     lsl(r4, r4, 1)
     add(r4, r4, r1)  # the end of the values

@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.viper
-def weigh(weights: ptr8, values: ptr16, scores: ptr32, shape: int) -> int:
+def matvec(weights: ptr8, values: ptr16, scores: ptr32, shape: int) -> int:
     """Sums each row's weights, stored with 128 added, times the values; returns the greatest value.
 
     `shape` is columns << 8 | rows, and columns come in fours. The values sum to 22 bits, so a score fits 30. Exact.

@@ -36,9 +36,9 @@ class Features:
     def __init__(self, reader: Reader, features: int, channels: int) -> None:
         fade, width, self.wait, threshold = reader.fields("<HBBI")
         require(fade <= 5 and 1 <= width <= _MEMORY and 1 <= self.wait <= _MEMORY and threshold < 1 << 24, "trigger")
-        self.picks = picks = reader.take(5 * features)
-        for at in range(0, len(picks), 5):
-            kind, signal, length, back, other = picks[at : at + 5]
+        self.specs = specs = reader.take(5 * features)
+        for at in range(0, len(specs), 5):
+            kind, signal, length, back, other = specs[at : at + 5]
             require(kind <= _TURN and signal < channels + 2 and 1 <= length <= _MEMORY - max(back, other), "feature")
         self.lag = 4 * (self.wait - 1 + (1 << fade)) + 2 * width  # samples from the middle of an event to its moment
         self.frames = zeros("H", 6 * 16)
@@ -114,13 +114,13 @@ def _extend(ring: ptr32, now: int):
 
 
 @micropython.viper
-def extract(at: int, ring: ptr32, state: ptr32, pick: ptr8, values: ptr16, count: int):
+def extract(at: int, ring: ptr32, state: ptr32, spec: ptr8, values: ptr16, count: int):
     """A pick is a kind, a signal, a span's length, and how many frames ago it and the one to compare with ended."""
     now = state[_NOW]
     for feature in range(count):
-        kind, length = pick[0], pick[2]
-        signal, span = 0 if kind == _TURN else pick[1], 8 * length
-        at = now + signal - 8 * pick[3]
+        kind, length = spec[0], spec[2]
+        signal, span = 0 if kind == _TURN else spec[1], 8 * length
+        at = now + signal - 8 * spec[3]
         if kind >> 1 == 1:  # the most or the least
             value = 0 if kind == _MOST else _SUM
             for _ in range(length):
@@ -129,7 +129,7 @@ def extract(at: int, ring: ptr32, state: ptr32, pick: ptr8, values: ptr16, count
                     value = one
                 at -= 8
         elif kind:
-            other, size, square = now + signal - 8 * pick[4], 0, 0
+            other, size, square = now + signal - 8 * spec[4], 0, 0
             for _ in range(3 if kind == _TURN else 1):
                 value = (ring[at & _RING] - ring[at - span & _RING] & _SUM) // length
                 value -= (ring[other & _RING] - ring[other - span & _RING] & _SUM) // length
@@ -141,4 +141,4 @@ def extract(at: int, ring: ptr32, state: ptr32, pick: ptr8, values: ptr16, count
         else:
             value = (ring[at & _RING] - ring[at - span & _RING] & _SUM) // length
         values[feature] = int(ilog2(value + 4)) if signal == _CHANGE and kind != _RISE else value
-        pick = ptr8(uint(pick) + 5)
+        spec = ptr8(uint(spec) + 5)

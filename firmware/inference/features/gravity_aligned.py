@@ -5,18 +5,18 @@ import micropython
 from ..arrays import PAD, zeros
 from ..binary import Reader
 from ..intmath import bit_length, isqrt
-from .time_domain import Features as Bank
+from .time_domain import Features as TimeDomainFeatures
 
 try:
-    from .gravity_aligned_thumb import survey, turn
+    from .gravity_aligned_thumb import mean_axes, project
 except ImportError:
-    from .gravity_aligned_viper import survey, turn
+    from .gravity_aligned_viper import mean_axes, project
 
 
-class Features(Bank):
+class Features(TimeDomainFeatures):
     def __init__(self, reader: Reader, count: int, channels: int) -> None:
         turned = zeros("H", 64 * 8)
-        Bank.__init__(self, reader, count, channels, turned)
+        TimeDomainFeatures.__init__(self, reader, count, channels, turned)
         frame = zeros("i", 12)
         gyroscope = (memoryview(self.history)[4:], memoryview(turned)[4:]) if channels == 6 else None
         self._turning = (self.history, frame, turned, gyroscope, self.measure)
@@ -24,11 +24,11 @@ class Features(Bank):
     @micropython.native
     def extract(self):
         history, frame, turned, gyroscope, measure = self._turning
-        survey(history, frame)
+        mean_axes(history, frame)
         _orient(frame, history)
-        turn(history, frame, turned)
+        project(history, frame, turned)
         if gyroscope:
-            turn(gyroscope[0], frame, gyroscope[1])
+            project(gyroscope[0], frame, gyroscope[1])
         return measure()
 
 

@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.asm_thumb
-def survey(r0, r1):  # history, frame
+def mean_axes(r0, r1):  # history, frame
     mov(r2, 64)
     mov(r3, 0)
     mov(r4, 0)
@@ -28,7 +28,7 @@ def survey(r0, r1):  # history, frame
 
 
 @micropython.asm_thumb
-def turn(r0, r1, r2):  # history, frame, turned
+def project(r0, r1, r2):  # history, frame, turned
     mov(r3, 1)
     lsl(r3, r3, 10)
     add(r3, r3, r0)

@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.viper
-def survey(row: ptr16, frame: ptr32):
+def mean_axes(row: ptr16, frame: ptr32):
     """Puts the three axes' biased means in frame[9:], rounded down."""
     x = y = z = 0
     for _ in range(16):
@@ -16,7 +16,7 @@ def survey(row: ptr16, frame: ptr32):
 
 
 @micropython.viper
-def turn(row: ptr16, frame: ptr32, turned: ptr16):
+def project(row: ptr16, frame: ptr32, turned: ptr16):
     """Turns each row's first three values at half scale, and copies its fourth. 31 bits, rounded down."""
     for _ in range(64):
         x, y, z = row[0] - 32768, row[1] - 32768, row[2] - 32768

@@ -13,9 +13,9 @@ from ..arrays import PAD, zeros
 from ..binary import Reader, require
 
 try:
-    from .time_domain_thumb import centre, dots, halve
+    from .time_domain_thumb import centre, decimate, dots
 except ImportError:
-    from .time_domain_viper import centre, dots, halve
+    from .time_domain_viper import centre, decimate, dots
 
 _CORRELATION = const(4)
 _LEAD = const(5)
@@ -45,9 +45,9 @@ class Features:
 
         for a in range(signals):
             dot(a, a, 0)
-        self.picks = array("H", reader.fields("<%dH" % count))
-        for pick in self.picks:
-            kind, a, b, lag = pick >> 12, pick >> 9 & 7, pick >> 6 & 7, pick & 63
+        self.specs = array("H", reader.fields("<%dH" % count))
+        for spec in self.specs:
+            kind, a, b, lag = spec >> 12, spec >> 9 & 7, spec >> 6 & 7, spec & 63
             require(kind <= _LEAD and a < signals and b < signals, "feature")
             if kind >= _CORRELATION:
                 recipe = (dot(a, b, lag), dot(b, a, lag) if kind == _LEAD else _ZERO, 4 * a + _NORM, 4 * b + _NORM)
@@ -64,12 +64,12 @@ class Features:
         self._memo = None if source else memoryview(rows)[signals * _ROW_BYTES :]  # see bank_viper.py
         first = (source or self.history, rows, slots, signals, jobs, sums, recipes, self.values, count)
         self._work = first + (centre, dots, _describe, _combine)
-        self._halving = (halve, self.history)
+        self._halving = (decimate, self.history)
 
     @micropython.native
     def condition(self, hop: ptr16, fresh: bool) -> None:
-        halve, history = self._halving
-        halve(hop, history)
+        decimate, history = self._halving
+        decimate(hop, history)
         if fresh and self._memo:
             self._memo[0] = 1
 

@@ -11,7 +11,7 @@ _STMIA_R1_R4_TO_R7 = const(0xC1F0)
 
 
 @micropython.asm_thumb
-def halve(r0, r1):  # hop, history
+def decimate(r0, r1):  # hop, history
     mov(r3, 1)
     lsl(r3, r3, 9)
     add(r2, r1, r3)

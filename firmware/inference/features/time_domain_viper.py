@@ -4,7 +4,7 @@ import micropython
 
 
 @micropython.viper
-def halve(hop: ptr16, history: ptr16):
+def decimate(hop: ptr16, history: ptr16):
     """Moves the newer 32 rows of `history` down, and makes 32 from the means of pairs of samples, rounded down.
 
     A row is ax, ay, az, |a| squared, gx, gy, gz and a spare. Axes are biased. The square is not: it is 1024 at 1 g,
@@ -37,12 +37,12 @@ def centre(history: ptr16, rows: ptr32, slots: ptr32, signals: int):
 
     29 bits, rounded down. The signal's four slots get its sum, its least and greatest, and the bits of its range.
     """
-    _survey(history, 0, rows, slots, signals)
+    _sum_and_range(history, 0, rows, slots, signals)
     _scale(history, rows, slots, signals)
 
 
 @micropython.viper
-def _survey(column: ptr16, low: int, rows: ptr32, slots: ptr32, signals: int):
+def _sum_and_range(column: ptr16, low: int, rows: ptr32, slots: ptr32, signals: int):
     """A window's newer half is the next one's older, so what was found there is kept in a memo after the rows.
 
     Its first word is 0 if it is never to be used, 1 if it is out of date, and 2 if not. `low` only claims a register.

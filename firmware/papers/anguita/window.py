@@ -12,7 +12,7 @@ class Signal:
     def __init__(self) -> None:
         self._older = zeros("H", 64)
         self._newer = zeros("H", 64)
-        self._survey = zeros("i", 6)
+        self._sum_and_range = zeros("i", 6)
         self.centred = zeros("i", 128)
         self.total = self.bits = self.norm = 0
 
@@ -21,18 +21,18 @@ class Signal:
         return self._newer
 
     def measure(self) -> None:
-        survey = self._survey
-        _survey(self._older, survey, 0)
-        _survey(self._newer, survey, 3)
-        self.total = survey[0] + survey[3]
-        self.bits = bit_length(max(survey[2], survey[5]) - min(survey[1], survey[4]))
+        sum_and_range = self._sum_and_range
+        _sum_and_range(self._older, sum_and_range, 0)
+        _sum_and_range(self._newer, sum_and_range, 3)
+        self.total = sum_and_range[0] + sum_and_range[3]
+        self.bits = bit_length(max(sum_and_range[2], sum_and_range[5]) - min(sum_and_range[1], sum_and_range[4]))
         centre(self._older, self.centred, 0, self.total, self.bits)
         centre(self._newer, self.centred, 64, self.total, self.bits)
         self.norm = isqrt(dot(self.centred, self.centred))
 
 
 @micropython.viper
-def _survey(samples: ptr16, survey: ptr32, at: int):
+def _sum_and_range(samples: ptr16, sum_and_range: ptr32, at: int):
     total = 0
     low = high = samples[0]
     for i in range(64):
@@ -42,9 +42,9 @@ def _survey(samples: ptr16, survey: ptr32, at: int):
             low = sample
         elif sample > high:
             high = sample
-    survey[at] = total
-    survey[at + 1] = low
-    survey[at + 2] = high
+    sum_and_range[at] = total
+    sum_and_range[at + 1] = low
+    sum_and_range[at + 2] = high
 
 
 @micropython.viper

@@ -20,7 +20,7 @@ class Classifier:
         if integer.network:
             scores = _layer(integer.network[1], _squash(_layer(integer.network[0], votes)))
         else:
-            scores = [0.0] * len(integer.costs)
+            scores = [0.0] * len(integer.nll)
             pairs = [(a, b) for a in range(len(scores)) for b in range(a + 1, len(scores))]
             for vote, (first, second) in zip(votes, pairs * 3):
                 scores[second if vote >= 128 else first] += max(vote, 255 - vote)
@@ -40,12 +40,12 @@ class Classifier:
 
 @micropython.native
 def _layer(layer: ensemble.Layer, inputs: "list[float]") -> "list[float]":
-    excess = 128 * sum(inputs)
+    one_sided_l1 = 128 * sum(inputs)
     results = []
     for row in range(layer.rows):
         bias, divisor = unpack_from("<II", layer.tails, 8 * row)
         results.append(
-            (dot(inputs, layer.weights, row * layer.columns, len(inputs)) + (bias - (1 << 28)) - excess) / divisor
+            (dot(inputs, layer.weights, row * layer.columns, len(inputs)) + (bias - (1 << 28)) - one_sided_l1) / divisor
         )
     return results
 

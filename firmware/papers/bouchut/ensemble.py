@@ -7,12 +7,12 @@ import micropython
 
 from ...inference.arrays import PAD, zeros
 from ...inference.binary import Reader, require
-from ...inference.classifiers.argmax import rank
+from ...inference.classifiers.argmax import argmax_and_nll
 
 try:
-    from ...inference.classifiers.matvec_thumb import weigh
+    from ...inference.classifiers.matvec_thumb import matvec
 except ImportError:
-    from ...inference.classifiers.matvec_viper import weigh
+    from ...inference.classifiers.matvec_viper import matvec
 
 
 class Layer:
@@ -26,7 +26,7 @@ class Layer:
     @micropython.native
     def apply(self, inputs: ptr16, out: ptr32, sigmoid: ptr8, squash: bool = True) -> None:
         """Through the sigmoid into 16-bit values, or without `squash` into 32-bit scores."""
-        weigh(self.weights, inputs, self._sums, self.columns << 8 | self.rows)
+        matvec(self.weights, inputs, self._sums, self.columns << 8 | self.rows)
         _finish(self._sums, self.tails, out, self.rows, sigmoid, squash)
 
 
@@ -34,8 +34,8 @@ class Classifier:
     def __init__(self, reader: Reader, features: int, classes: int) -> None:
         require(classes <= 16, "class count")
         self.pairs = pairs = classes * (classes - 1) // 2
-        self.trees, node_count, hidden, self.unit = reader.fields("<HHII")
-        require(1 <= self.trees <= 255 and hidden <= 252 and 0 < self.unit < 1 << 30, "ensemble size or unit")
+        self.trees, node_count, hidden, self.temperature = reader.fields("<HHII")
+        require(1 <= self.trees <= 255 and hidden <= 252 and 0 < self.temperature < 1 << 30, "ensemble size or unit")
         self.sigmoid = reader.take(256)
         self.linear = Layer(reader, features, 2 * pairs)
         self.roots, self.nodes = reader.take(2 * pairs * self.trees), reader.take(4 * node_count)
@@ -43,11 +43,11 @@ class Classifier:
         self.network = (Layer(reader, 3 * pairs, hidden), Layer(reader, hidden, classes)) if hidden else ()
         self._inputs, self._votes = zeros("H", features + 3), zeros("H", 3 * pairs + 3)
         self._hidden = zeros("H", hidden + 3)
-        self.scores, self.costs = zeros("i", classes), bytearray(classes)
+        self.scores, self.nll = zeros("i", classes), bytearray(classes)
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
-        votes, scores, classes = self._votes, self.scores, len(self.costs)
+        votes, scores, classes = self._votes, self.scores, len(self.nll)
         _widen(vector, self._inputs, len(vector))
         self.linear.apply(self._inputs, votes, self.sigmoid)
         forests(self.nodes, vector, self.roots, votes, self.pairs, self.trees)
@@ -56,7 +56,7 @@ class Classifier:
             self.network[1].apply(self._hidden, scores, self.sigmoid, False)
         else:
             tally(votes, scores, classes)
-        return rank(scores, self.costs, classes, self.unit)
+        return argmax_and_nll(scores, self.nll, classes, self.temperature)
 
 
 @micropython.viper

@@ -5,7 +5,7 @@ import micropython
 from ...inference.arrays import zeros
 from ...inference.binary import Reader, require
 from ...inference.classifiers.kernel import Kernel
-from ..binary_svm import Machine
+from ..binary_svm import BinarySvm
 
 
 class Classifier:
@@ -16,9 +16,9 @@ class Classifier:
         self.nodes = nodes = [_node(reader, kernel) for _ in range(classes - 1)]
         branches = sorted(branch for node in nodes for branch in node[:2])
         require(branches == [b for b in range(2 * classes - 1) if b != classes], "tree")
-        for n, (no, yes, unit, _) in enumerate(nodes):
-            require(0 < unit < 1 << 30 and all(b < classes or b > classes + n for b in (no, yes)), "tree")
-        self.scores, self.costs = zeros("i", classes - 1), bytearray(classes)
+        for n, (no, yes, temperature, _) in enumerate(nodes):
+            require(0 < temperature < 1 << 30 and all(b < classes or b > classes + n for b in (no, yes)), "tree")
+        self.scores, self.nll = zeros("i", classes - 1), bytearray(classes)
 
         below = {c: bytes((c,)) for c in range(classes)}
         for n in reversed(range(classes - 1)):
@@ -26,34 +26,36 @@ class Classifier:
         # One path leads to a node, so the blocks of vectors that are still due there are known beforehand.
         known = {classes: bytearray(kernel.blocks)}
         self._work = []
-        for n, (no, yes, unit, machine) in enumerate(nodes):
+        for n, (no, yes, temperature, machine) in enumerate(nodes):
             before = known.pop(classes + n)
             known[no] = known[yes] = after = bytearray(before)
             _mark(after, machine.pro_terms, machine.pros)
             _mark(after, machine.con_terms, machine.cons)
-            self._work.append((_parts(kernel, before, after), machine.score, unit, no, yes, below[no], below[yes]))
+            self._work.append(
+                (_parts(kernel, before, after), machine.score, temperature, no, yes, below[no], below[yes])
+            )
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
         """A class off the path costs what the score was at the node where it was left; other nodes score 0."""
-        scores, costs, kernel = self.scores, self.costs, self.kernel
-        classes = branch = len(costs)
+        scores, nll, kernel = self.scores, self.nll, self.kernel
+        classes = branch = len(nll)
         for n in range(classes - 1):
             scores[n] = 0
         while branch >= classes:
-            parts, score_of, unit, no, yes, no_classes, yes_classes = self._work[branch - classes]
+            parts, score_of, temperature, no, yes, no_classes, yes_classes = self._work[branch - classes]
             scores[branch - classes] = score = score_of(kernel.evaluate(vector, parts))
             branch = yes if score > 0 else no
-            cost = min(abs(score) // unit, 255)
+            cost = min(abs(score) // temperature, 255)
             for c in no_classes if score > 0 else yes_classes:
-                costs[c] = cost
-        costs[branch] = 0
+                nll[c] = cost
+        nll[branch] = 0
         return branch
 
 
-def _node(reader: Reader, kernel: Kernel) -> "tuple[int, int, int, Machine]":
-    no, yes, unit = reader.fields("<HHI")
-    return no, yes, unit, Machine(reader, kernel)
+def _node(reader: Reader, kernel: Kernel) -> "tuple[int, int, int, BinarySvm]":
+    no, yes, temperature = reader.fields("<HHI")
+    return no, yes, temperature, BinarySvm(reader, kernel)
 
 
 @micropython.viper

@@ -12,18 +12,18 @@ from ..binary import Reader, Writer
 from ..intmath import fit32
 
 
-class Verdict(NamedTuple):
+class ClassifierOutput(NamedTuple):
     """A row for each window."""
 
     scores: Ints  # in the classifier's own scale
-    costs: Ints  # 0 to 255: how much less likely each class is than the best, in sixteenths of a bit
+    nll: Ints  # 0 to 255: how much less likely each class is than the best, in sixteenths of a bit
     raw: Ints  # the best class, or the number of classes for unknown
 
 
 class Classifier(Protocol):
     method: ClassVar[str]
 
-    def classify(self, vectors: Ints) -> Verdict: ...
+    def classify(self, vectors: Ints) -> ClassifierOutput: ...
 
     def describe(self) -> dict[str, object]:
         """The facts that `inspect` shows."""
@@ -35,6 +35,6 @@ class Classifier(Protocol):
     def write(self, writer: Writer) -> None: ...
 
 
-def costs(scores: Ints, unit: int) -> Ints:
+def nll(scores: Ints, temperature: int) -> Ints:
     """How far each score falls short of the best, in units. firmware/inference/classifiers/argmax.py is its twin."""
-    return np.minimum(fit32(scores.max(axis=1, keepdims=True) - scores) // unit, 255)
+    return np.minimum(fit32(scores.max(axis=1, keepdims=True) - scores) // temperature, 255)

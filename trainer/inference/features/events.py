@@ -23,7 +23,7 @@ _ZERO = 2048  # of an axis, on which 256 is a g and 1 a degree a second
 _RISE_ZERO = 8192
 
 
-class Pick(NamedTuple):
+class EventFeatureSpec(NamedTuple):
     """A rise and a turn compare the span that ended `back` frames ago with the one that ended `other` ago."""
 
     kind: int
@@ -34,7 +34,7 @@ class Pick(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Moments:
+class EventFeatures:
     """A moment comes `wait` frames after each peak above `threshold` in the change summed over `width` frames.
 
     The change is the distance of the acceleration from its past, which fades in 2 ** `fade` frames.
@@ -45,15 +45,15 @@ class Moments:
     width: int
     wait: int
     threshold: int
-    picks: tuple[Pick, ...]
+    specs: tuple[EventFeatureSpec, ...]
 
     @property
     def names(self) -> list[str]:
-        return [f"{KINDS[p.kind]} {SIGNALS[p.signal]} {p.back}+{p.length}" for p in self.picks]
+        return [f"{KINDS[p.kind]} {SIGNALS[p.signal]} {p.back}+{p.length}" for p in self.specs]
 
     @property
     def any_orientation(self) -> bool:
-        return all(pick.kind == TURN or pick.signal in (MAGNITUDE, CHANGE) for pick in self.picks)
+        return all(spec.kind == TURN or spec.signal in (MAGNITUDE, CHANGE) for spec in self.specs)
 
     def sample(self, frames: Ints) -> Ints:
         """The middle of what caused the moments in these frames."""
@@ -66,8 +66,8 @@ class Moments:
         return frames, levels[frames - self.wait]
 
     def extract(self, sums: Ints, frames: Ints) -> Ints:
-        values = _extract(sums, frames + MEMORY + 1, np.array(self.picks))
-        changes = [pick.signal == CHANGE and pick.kind not in (RISE, TURN) for pick in self.picks]
+        values = _extract(sums, frames + MEMORY + 1, np.array(self.specs))
+        changes = [spec.signal == CHANGE and spec.kind not in (RISE, TURN) for spec in self.specs]
         values[:, changes] = ilog2(values[:, changes] + 4)
         return values
 
@@ -75,14 +75,16 @@ class Moments:
     def read(cls, reader: Reader, features: int, channels: int) -> Self:
         fade, width, wait, threshold = reader.fields("<HBBI")
         require(fade <= 5 and 1 <= width <= MEMORY and 1 <= wait <= MEMORY and threshold < 1 << 24, "trigger")
-        picks = tuple(Pick(*row) for row in reader.array("u1", features, len(Pick._fields)).tolist())
-        for kind, signal, length, *backs in picks:
+        specs = tuple(
+            EventFeatureSpec(*row) for row in reader.array("u1", features, len(EventFeatureSpec._fields)).tolist()
+        )
+        for kind, signal, length, *backs in specs:
             require(kind < len(KINDS) and signal < channels + 2 and 1 <= length <= MEMORY - max(backs), "feature")
-        return cls(channels, fade, width, wait, threshold, picks)
+        return cls(channels, fade, width, wait, threshold, specs)
 
     def write(self, writer: Writer) -> None:
         writer.fields("<HBBI", self.fade, self.width, self.wait, self.threshold)
-        writer.array("u1", np.array(self.picks))
+        writer.array("u1", np.array(self.specs))
 
 
 def running_sums(samples: Samples, fade: int) -> Ints:
@@ -103,16 +105,16 @@ def _norm(x: Any, y: Any, z: Any) -> Any:
 
 
 @numba.njit(cache=True, nogil=True)
-def _extract(sums: Ints, nows: Ints, picks: Ints) -> Ints:
+def _extract(sums: Ints, nows: Ints, specs: Ints) -> Ints:
     def mean(signal: int, length: int, end: int) -> int:
         return (sums[end, signal] - sums[end - length, signal]) // length
 
     def rise(signal: int, length: int, end: int, earlier: int) -> int:
         return mean(signal, length, end) - mean(signal, length, earlier)
 
-    values = np.empty((len(nows), len(picks)), np.int64)
+    values = np.empty((len(nows), len(specs)), np.int64)
     for row, now in enumerate(nows):
-        for column, (kind, signal, length, back, other) in enumerate(picks):
+        for column, (kind, signal, length, back, other) in enumerate(specs):
             end, earlier = now - back, now - other
             if kind == TURN:
                 value = _norm(

@@ -10,23 +10,25 @@ import numpy as np
 
 from ...recording import Ints
 from ..intmath import BIAS, bit_length, fit32, isqrt
-from .time_domain import Bank, Kind, halve
+from .time_domain import Statistic, TimeDomainFeatures, decimate
 
 _BITS = 14  # of a unit vector's fraction
 _SCANNED = slice(None, None, 4)  # the samples searched for the swing
 
 
-class UprightBank(Bank):
+class GravityAlignedFeatures(TimeDomainFeatures):
     signal_names = ("up", "swing", "side", "|a|", "turn", "roll", "pitch")
 
     @classmethod
     def whole(cls, channels: int) -> Self:
         """The level axes have no mean."""
-        return cls(channels, tuple(p for p in Bank.whole(channels).picks if p.kind != Kind.MEAN or p.a == 0))
+        return cls(
+            channels, tuple(p for p in TimeDomainFeatures.whole(channels).specs if p.kind != Statistic.MEAN or p.a == 0)
+        )
 
     def signals(self, axes: Ints) -> list[Ints]:
         """Turned signals are at half scale, so that none can pass 16 bits."""
-        signals = halve(axes)
+        signals = decimate(axes)
         triples = [np.stack(signals[first : first + 3], axis=2) - BIAS for first in range(0, len(signals), 4)]
         frame = orient(triples[0]).transpose(0, 2, 1)
         acceleration, *rotation = (np.moveaxis((fit32(triple @ frame) >> _BITS + 1) + BIAS, 2, 0) for triple in triples)

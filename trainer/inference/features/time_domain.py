@@ -22,7 +22,7 @@ _CROSS_LAGS = (1, 2, 3, 5, 8)
 _LEAD_LAGS = (1, 3)
 
 
-class Kind(IntEnum):
+class Statistic(IntEnum):
     MEAN = 0
     DEVIATION = 1  # its logarithm
     BALANCE = 2  # where the mean lies between the least and the greatest: a cheap skewness
@@ -31,74 +31,80 @@ class Kind(IntEnum):
     LEAD = 5  # that, less the correlation of b with a `lag` later: which of the two moves first
 
 
-class Pick(NamedTuple):
-    kind: Kind
+class FeatureSpec(NamedTuple):
+    kind: Statistic
     a: int
     b: int = 0
     lag: int = 0
 
     def name(self, signals: Sequence[str]) -> str:
         arguments = [signals[self.a], signals[self.b], f"{40 * self.lag} ms"]
-        return f"{self.kind.name.lower()}({', '.join(arguments[: 1 + (self.kind >= Kind.RATIO) + bool(self.sums)])})"
+        return (
+            f"{self.kind.name.lower()}({', '.join(arguments[: 1 + (self.kind >= Statistic.RATIO) + bool(self.sums)])})"
+        )
 
     @property
     def sums(self) -> int:
         """How many sums of products it needs."""
-        return max(self.kind - Kind.RATIO, 0)
+        return max(self.kind - Statistic.RATIO, 0)
 
 
 @dataclass(frozen=True)
-class Bank:
+class TimeDomainFeatures:
     signal_names: ClassVar[tuple[str, ...]] = ("ax", "ay", "az", "|a|", "gx", "gy", "gz")
     channels: int
-    picks: tuple[Pick, ...]
+    specs: tuple[FeatureSpec, ...]
 
     @classmethod
     def whole(cls, channels: int) -> Self:
         """Every candidate. The signals' deviations come first."""
         signals = range(channels + 1)
         pairs = list(combinations(signals, 2))
-        picks = [
-            *(Pick(Kind.DEVIATION, a) for a in signals),
-            *(Pick(Kind.MEAN, a) for a in range(3)),
-            *(Pick(Kind.BALANCE, a) for a in signals),
-            *(Pick(kind, a, b) for kind in (Kind.RATIO, Kind.CORRELATION) for a, b in pairs),
-            *(Pick(Kind.CORRELATION, a, a, lag) for a in signals for lag in _OWN_LAGS),
-            *(Pick(Kind.CORRELATION, a, b, lag) for a, b in permutations(signals, 2) for lag in _CROSS_LAGS),
-            *(Pick(Kind.LEAD, a, b, lag) for a, b in pairs for lag in _LEAD_LAGS),
+        specs = [
+            *(FeatureSpec(Statistic.DEVIATION, a) for a in signals),
+            *(FeatureSpec(Statistic.MEAN, a) for a in range(3)),
+            *(FeatureSpec(Statistic.BALANCE, a) for a in signals),
+            *(FeatureSpec(kind, a, b) for kind in (Statistic.RATIO, Statistic.CORRELATION) for a, b in pairs),
+            *(FeatureSpec(Statistic.CORRELATION, a, a, lag) for a in signals for lag in _OWN_LAGS),
+            *(
+                FeatureSpec(Statistic.CORRELATION, a, b, lag)
+                for a, b in permutations(signals, 2)
+                for lag in _CROSS_LAGS
+            ),
+            *(FeatureSpec(Statistic.LEAD, a, b, lag) for a, b in pairs for lag in _LEAD_LAGS),
         ]
-        return cls(channels, tuple(picks))
+        return cls(channels, tuple(specs))
 
     def only(self, columns: Ints) -> Self:
-        return type(self)(self.channels, tuple(self.picks[column] for column in columns))
+        return type(self)(self.channels, tuple(self.specs[column] for column in columns))
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(pick.name(self.signal_names) for pick in self.picks)
+        return tuple(spec.name(self.signal_names) for spec in self.specs)
 
     def extract(self, samples: Samples) -> Ints:
         parts = [self.of_windows(_axes(samples[b, : self.channels])).astype(np.int32) for b in batches(len(samples))]
-        return np.vstack(parts) if parts else np.empty((0, len(self.picks)), np.int64)
+        return np.vstack(parts) if parts else np.empty((0, len(self.specs)), np.int64)
 
     def of_windows(self, axes: Ints) -> Ints:
         """From samples indexed by channel, window and time."""
         signals = [Signal(rows) for rows in self.signals(axes)]
-        return np.column_stack([BIAS + _measure(pick, signals[pick.a], signals[pick.b]) for pick in self.picks])
+        return np.column_stack([BIAS + _measure(spec, signals[spec.a], signals[spec.b]) for spec in self.specs])
 
     def signals(self, axes: Ints) -> list[Ints]:
-        return halve(axes)
+        return decimate(axes)
 
     @classmethod
     def read(cls, reader: Reader, count: int, channels: int) -> Self:
         fields = [(code >> 12, code >> 9 & 7, code >> 6 & 7, code & 63) for code in reader.fields(f"<{count}H")]
-        require(all(kind < len(Kind) and max(a, b) <= channels for kind, a, b, _ in fields), "feature")
-        return cls(channels, tuple(Pick(Kind(kind), a, b, lag) for kind, a, b, lag in fields))
+        require(all(kind < len(Statistic) and max(a, b) <= channels for kind, a, b, _ in fields), "feature")
+        return cls(channels, tuple(FeatureSpec(Statistic(kind), a, b, lag) for kind, a, b, lag in fields))
 
     def write(self, writer: Writer) -> None:
-        writer.array("<u2", [kind << 12 | a << 9 | b << 6 | lag for kind, a, b, lag in self.picks])
+        writer.array("<u2", [kind << 12 | a << 9 | b << 6 | lag for kind, a, b, lag in self.specs])
 
 
-def halve(axes: Ints) -> list[Ints]:
+def decimate(axes: Ints) -> list[Ints]:
     """The signals, in the order of `signal_names`. The fourth is the squared magnitude, 1024 at 1 g."""
     means = (axes[..., ::2] + axes[..., 1::2]) >> 1
     square = np.minimum(fit32((fit32(means[:3] ** 2) >> 2).sum(axis=0)) >> 12, 65535)
@@ -108,7 +114,7 @@ def halve(axes: Ints) -> list[Ints]:
 def magnitudes(samples: Samples) -> Iterator[tuple[slice, Ints, Ints]]:
     """For a batch of windows at a time: which they are, their centred squared magnitudes, and the deviations."""
     for batch in batches(len(samples)):
-        signal = Signal(halve(_axes(samples[batch, :3]))[3])
+        signal = Signal(decimate(_axes(samples[batch, :3]))[3])
         yield slice(batch.start // HOP, batch.stop // HOP - 1), signal.centred, _deviation(signal)
 
 
@@ -116,21 +122,21 @@ def _axes(samples: Samples) -> Ints:
     return np.array([windows(axis) for axis in samples.T], np.int64)
 
 
-def _measure(pick: Pick, a: Signal, b: Signal) -> Ints:
-    match pick.kind:
-        case Kind.MEAN:
+def _measure(spec: FeatureSpec, a: Signal, b: Signal) -> Ints:
+    match spec.kind:
+        case Statistic.MEAN:
             return (a.total >> 6) - BIAS
-        case Kind.DEVIATION:
+        case Statistic.DEVIATION:
             return _deviation(a)
-        case Kind.BALANCE:
+        case Statistic.BALANCE:
             span = a.high - a.low
             return np.where(span > 0, fit32((a.total << 4) - (a.low << 10)) // np.maximum(span, 1), 512)
-        case Kind.RATIO:
+        case Statistic.RATIO:
             return _deviation(a) - _deviation(b)
-        case Kind.CORRELATION:
-            return normalise(_lagged(a, b, pick.lag), a, b)
-        case Kind.LEAD:
-            return normalise(fit32(_lagged(a, b, pick.lag) - _lagged(b, a, pick.lag)), a, b)
+        case Statistic.CORRELATION:
+            return normalise(_lagged(a, b, spec.lag), a, b)
+        case Statistic.LEAD:
+            return normalise(fit32(_lagged(a, b, spec.lag) - _lagged(b, a, spec.lag)), a, b)
 
 
 def _deviation(signal: Signal) -> Ints:

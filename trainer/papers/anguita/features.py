@@ -11,7 +11,7 @@ from .filters import areas, denoise, gravity, magnitude
 from .spectrum import entropy, fft, power
 
 
-class PaperFeatures:
+class AnguitaFeatures:
     channels = 3
     names = (
         *(f"area({signal})" for signal in ("total", "jerk", "body", "body jerk")),

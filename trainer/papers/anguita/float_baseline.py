@@ -76,11 +76,11 @@ def confusion(dataset: Dataset, test: Sequence[Recording], settings: dict[str, f
 
     def margins(train: Ints, queries: Floats) -> Floats:
         gram, cross = kernel(known[train], known[train]), kernel(queries, known[train])
-        machines = (
+        svms = (
             SVC(C=settings["C"], kernel="precomputed").fit(gram, dataset.labels[train] == c)
             for c in range(len(dataset.classes))
         )
-        return np.column_stack([machine.decision_function(cross) for machine in machines])
+        return np.column_stack([svm.decision_function(cross) for svm in svms])
 
     held_out = np.zeros((len(known), len(dataset.classes)))
     folds = dataset.folds(options.folds, rng)

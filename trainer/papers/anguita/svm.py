@@ -6,11 +6,11 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ...inference.binary import Reader, Writer, require
-from ...inference.classifiers import Verdict
+from ...inference.classifiers import ClassifierOutput
 from ...inference.classifiers.kernel import Kernel
 from ...inference.intmath import ilog2
 from ...recording import Ints
-from ..binary_svm import Machine
+from ..binary_svm import BinarySvm
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Platt:
     shift: int
     tables: Ints
 
-    def judge(self, scores: Ints) -> Verdict:
+    def judge(self, scores: Ints) -> ClassifierOutput:
         """Equal probabilities, as when two tables saturate, go by the score, then to the first class.
 
         The machines share C and gamma, so their scores are on one scale and still rank them where tables cannot.
@@ -29,34 +29,34 @@ class Platt:
         probabilities = self.tables[np.arange(len(self.tables)), entries]
         most = probabilities.max(axis=1, keepdims=True)
         raw = np.where(probabilities == most, scores, -(1 << 31)).argmax(axis=1)
-        return Verdict(scores, (ilog2(most + 1) - ilog2(probabilities + 1)) >> 4, raw)
+        return ClassifierOutput(scores, (ilog2(most + 1) - ilog2(probabilities + 1)) >> 4, raw)
 
 
 @dataclass(frozen=True, eq=False)
-class PaperSvm:
+class AnguitaSvm:
     method: ClassVar[str] = "paper"
     kernel: Kernel
-    machines: tuple[Machine, ...]
+    svms: tuple[BinarySvm, ...]
     platt: Platt
 
-    def classify(self, vectors: Ints) -> Verdict:
+    def classify(self, vectors: Ints) -> ClassifierOutput:
         values = self.kernel.evaluate(vectors)
-        return self.platt.judge(np.column_stack([machine.score(values) for machine in self.machines]))
+        return self.platt.judge(np.column_stack([svm.score(values) for svm in self.svms]))
 
     def describe(self) -> dict[str, object]:
-        return self.kernel.describe() | {"weights": sum(len(m.pros) + len(m.cons) for m in self.machines)}
+        return self.kernel.describe() | {"weights": sum(len(m.pros) + len(m.cons) for m in self.svms)}
 
     @classmethod
     def read(cls, reader: Reader, features: int, classes: int) -> Self:
         kernel = Kernel.read(reader, features)
-        machines = tuple(Machine.read(reader, kernel) for _ in range(classes))
+        svms = tuple(BinarySvm.read(reader, kernel) for _ in range(classes))
         (shift,) = reader.fields("<I")
         require(shift <= 30, "probability shift")
-        return cls(kernel, machines, Platt(shift, reader.array("u1", classes, 256)))
+        return cls(kernel, svms, Platt(shift, reader.array("u1", classes, 256)))
 
     def write(self, writer: Writer) -> None:
         self.kernel.write(writer)
-        for machine in self.machines:
-            machine.write(writer)
+        for svm in self.svms:
+            svm.write(writer)
         writer.fields("<I", self.platt.shift)
         writer.array("u1", self.platt.tables)

@@ -12,12 +12,12 @@ from ...inference.model import Model
 from ...inference.quantiser import Quantiser
 from ...recording import Floats, Ints
 from ...training.dataset import Dataset, Fold
-from ...training.options import Learnt, Options
-from ..binary_svm import Machine, least_shift
+from ...training.options import Options, TrainedStages
+from ..binary_svm import BinarySvm, least_shift
 from ..solver import Gram, solve
 from . import platt
-from .features import PaperFeatures
-from .svm import PaperSvm
+from .features import AnguitaFeatures
+from .svm import AnguitaSvm
 
 GAMMAS = (0.125, 0.25, 0.5, 1.0)  # for features scaled from 0 to 1
 COSTS = (0.5, 2.0, 8.0, 32.0)  # C, rising so that each solution starts the next
@@ -36,27 +36,27 @@ class _Trial(NamedTuple):
     vectors: float  # how many support vectors the folds' models had, on average
 
 
-def train(dataset: Dataset, options: Options) -> Learnt:
+def train(dataset: Dataset, options: Options) -> TrainedStages:
     if options.sensors == "acc+gyro":
         raise ViperharError("the paper's features use the accelerometer alone; drop --sensors acc+gyro")
-    features = dataset.extract(PaperFeatures())
+    features = dataset.extract(AnguitaFeatures())
     low, high = np.percentile(features[dataset.labelled], CLIP_PERCENTILES, axis=0)
     quantiser = Quantiser.spanning(low, high, options.feature_bits)
     vectors = quantiser.quantise(features)
     budget = options.max_bytes or _DEFAULT_BYTES
     limit = min(int(np.rint(dataset.weights[dataset.labelled]).sum()), MAX_WINDOWS)
     while True:
-        learnt = _train_on(limit, dataset, vectors, quantiser, options)
-        size = model_file.size(Model(dataset.classes, *learnt[:3]))
+        trained_stages = _train_on(limit, dataset, vectors, quantiser, options)
+        size = model_file.size(Model(dataset.classes, *trained_stages[:3]))
         if size <= budget:
-            return learnt
+            return trained_stages
         # Support vectors are training windows, so the way to have fewer is to learn from fewer.
         limit = int(limit * 0.9 * (budget / size) ** 1.5)
         if limit < 2 * len(dataset.classes):
             raise ViperharError(f"the paper's model does not fit {budget} bytes; raise --max-bytes")
 
 
-def _train_on(limit: int, dataset: Dataset, vectors: Ints, quantiser: Quantiser, options: Options) -> Learnt:
+def _train_on(limit: int, dataset: Dataset, vectors: Ints, quantiser: Quantiser, options: Options) -> TrainedStages:
     rng = np.random.default_rng(options.seed)
     folds = [Fold(dataset.weighed(train, limit, rng), held) for train, held in dataset.folds(options.folds, rng)]
     trials = _search(dataset, vectors, folds, options)
@@ -69,9 +69,9 @@ def _train_on(limit: int, dataset: Dataset, vectors: Ints, quantiser: Quantiser,
     shift = least_shift(weights, kernel.peak)
     unit = _unit(cost, kernel, options) / 2**shift
     tables = platt.tables(margins[dataset.labelled], dataset.labels[dataset.labelled], unit)
-    classifier = PaperSvm(kernel, tuple(Machine.of(row, shift) for row in weights), tables)
+    classifier = AnguitaSvm(kernel, tuple(BinarySvm.of(row, shift) for row in weights), tables)
     held_out = tables.judge(np.rint(margins * unit).astype(np.int64))
-    return Learnt(PaperFeatures(), quantiser, classifier, held_out, {"C": cost, "gamma": gamma})
+    return TrainedStages(AnguitaFeatures(), quantiser, classifier, held_out, {"C": cost, "gamma": gamma})
 
 
 def fit(

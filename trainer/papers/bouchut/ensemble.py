@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ...inference.binary import Reader, Writer, require
-from ...inference.classifiers import Verdict, costs
+from ...inference.classifiers import ClassifierOutput, nll
 from ...inference.intmath import fit32
 from ...recording import Floats, Ints
 
@@ -79,7 +79,7 @@ class Ensemble:
     linear: Layer  # every pair's SVM, then every pair's discriminant
     forests: Forests
     network: tuple[Layer, ...]  # a hidden and an output layer, or neither
-    unit: int
+    temperature: int
 
     def votes(self, vectors: Ints) -> Ints:
         return np.hstack([self.linear.apply(vectors, self.sigmoid), self.forests.votes(vectors)])
@@ -89,9 +89,9 @@ class Ensemble:
             return tally(votes, self.classes)
         return self.network[1].apply(self.network[0].apply(votes, self.sigmoid))
 
-    def classify(self, vectors: Ints) -> Verdict:
+    def classify(self, vectors: Ints) -> ClassifierOutput:
         scores = self.combine(self.votes(vectors))
-        return Verdict(scores, costs(scores, self.unit), scores.argmax(axis=1))
+        return ClassifierOutput(scores, nll(scores, self.temperature), scores.argmax(axis=1))
 
     def describe(self) -> dict[str, object]:
         combiner = "network" if self.network else "sum"
@@ -101,8 +101,8 @@ class Ensemble:
     def read(cls, reader: Reader, features: int, classes: int) -> Self:
         require(classes <= MAX_CLASSES, "class count")
         pairs = classes * (classes - 1) // 2
-        trees, count, hidden, unit = reader.fields("<HHII")
-        require(1 <= trees <= 255 and hidden <= 252 and 0 < unit < 1 << 30, "ensemble size or unit")
+        trees, count, hidden, temperature = reader.fields("<HHII")
+        require(1 <= trees <= 255 and hidden <= 252 and 0 < temperature < 1 << 30, "ensemble size or unit")
         sigmoid, linear = reader.array("u1", 256), Layer.read(reader, features, 2 * pairs)
         roots, (heads, right) = reader.array("<u2", pairs, trees), reader.array("<u2", count, 2).T
         feature = heads & 255
@@ -110,13 +110,18 @@ class Ensemble:
         require(roots.max() < count and walkable.all(), "forest")
         network = (Layer.read(reader, 3 * pairs, hidden), Layer.read(reader, hidden, classes)) if hidden else ()
         return cls(
-            classes, sigmoid, linear, Forests(roots, np.column_stack([feature, heads >> 8, right])), network, unit
+            classes,
+            sigmoid,
+            linear,
+            Forests(roots, np.column_stack([feature, heads >> 8, right])),
+            network,
+            temperature,
         )
 
     def write(self, writer: Writer) -> None:
         feature, threshold, right = self.forests.nodes.T
         hidden = len(self.network[0].weights) if self.network else 0
-        writer.fields("<HHII", self.forests.roots.shape[1], len(feature), hidden, self.unit)
+        writer.fields("<HHII", self.forests.roots.shape[1], len(feature), hidden, self.temperature)
         writer.array("u1", self.sigmoid)
         self.linear.write(writer)
         writer.array("<u2", self.forests.roots)

@@ -8,13 +8,13 @@ from scipy.special import expit
 
 from ...errors import ViperharError
 from ...inference import model_file
-from ...inference.classifiers import Verdict, costs
+from ...inference.classifiers import ClassifierOutput, nll
 from ...inference.model import Model
 from ...recording import Ints
-from ...training.activities import calibrated_unit
+from ...training.activities import calibrated_temperature
 from ...training.dataset import Dataset
-from ...training.options import Learnt, Options
-from ..feature_selection import Selection, in_order, select
+from ...training.options import Options, TrainedStages
+from ..feature_selection import FeatureSelection, in_order, select
 from . import voters as pairwise
 from .ensemble import LEAF, LOGIT_ONE, MAX_CLASSES, Ensemble, Forests, Layer
 
@@ -27,13 +27,13 @@ _SIGMOID = np.rint(255 * expit((np.arange(256) - 128) / LOGIT_ONE)).astype(np.in
 _SCORES_PER_LOGIT = 256
 
 
-def train(dataset: Dataset, options: Options) -> Learnt:
+def train(dataset: Dataset, options: Options) -> TrainedStages:
     classes = len(dataset.classes)
     if classes > MAX_CLASSES:
         raise ViperharError(f"an ensemble holds at most {MAX_CLASSES} activities; use --method compact")
     final, folds = select(dataset, options, FEATURES, POINTS, evenly=True)
     jobs = [(selection, classes, _CUTS[0][0], options.seed) for selection in (final, *folds)]
-    whole, *others = options.map("Fitting the voters", pairwise.Committee, jobs)
+    whole, *others = options.map("Fitting the voters", pairwise.PairwiseVoters, jobs)
     labelled, labels = dataset.labelled, dataset.labels
 
     def combiner(votes: Ints, windows: Ints) -> tuple[Layer, ...]:
@@ -45,7 +45,7 @@ def train(dataset: Dataset, options: Options) -> Learnt:
         return first, Layer.of(_SCORES_PER_LOGIT / 255 * output[0], _SCORES_PER_LOGIT * output[1], usual)
 
     def fits(ensemble: Ensemble) -> bool:
-        model = Model(dataset.classes, final.bank, final.quantiser, ensemble)
+        model = Model(dataset.classes, final.feature_set, final.quantiser, ensemble)
         return len(ensemble.forests.nodes) < 1 << 16 and model_file.size(model) + network_bytes <= budget
 
     budget = options.max_bytes or min(_BYTES_PER_CLASS * max(classes, 6), model_file.MAX_BYTES)
@@ -64,13 +64,17 @@ def train(dataset: Dataset, options: Options) -> Learnt:
     scores = in_order(
         folds, [replace(ensemble, network=n).combine(votes[fold.held]) for n, fold in zip(networks, folds, strict=True)]
     )
-    unit = calibrated_unit(scores[labelled], labels[labelled], 2000)
-    held_out = Verdict(scores, costs(scores, unit), scores.argmax(axis=1))
-    settings = {"trees": cut[0], "depth": cut[1], "features": len(final.bank.picks)}
-    return Learnt(final.bank, final.quantiser, replace(ensemble, unit=unit), held_out, dict(settings))
+    temperature = calibrated_temperature(scores[labelled], labels[labelled], 2000)
+    held_out = ClassifierOutput(scores, nll(scores, temperature), scores.argmax(axis=1))
+    settings = {"trees": cut[0], "depth": cut[1], "features": len(final.feature_set.specs)}
+    return TrainedStages(
+        final.feature_set, final.quantiser, replace(ensemble, temperature=temperature), held_out, dict(settings)
+    )
 
 
-def _cut(voters: pairwise.Committee, selection: Selection, classes: int, trees: int, depth: int) -> Ensemble:
+def _cut(
+    voters: pairwise.PairwiseVoters, selection: FeatureSelection, classes: int, trees: int, depth: int
+) -> Ensemble:
     nodes: list[list[int]] = []
 
     def add(tree: Any, chances: np.ndarray, at: int, levels_left: int) -> int:

@@ -12,7 +12,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.svm import LinearSVC
 
 from ...recording import Floats, Ints
-from ..feature_selection import Selection
+from ..feature_selection import FeatureSelection
 
 VOTERS = ("SVM", "LDA", "Random forest")
 FULL_TREES = 300
@@ -22,8 +22,8 @@ _LOGITS_PER_MARGIN = 3
 _LEVELS = 64  # scales a level to about the paper's range of -1 to 1
 
 
-class Committee:
-    def __init__(self, selection: Selection, classes: int, trees: int, seed: int) -> None:
+class PairwiseVoters:
+    def __init__(self, selection: FeatureSelection, classes: int, trees: int, seed: int) -> None:
         self.forests: list[RandomForestClassifier] = []
         svms, discriminants = [], []
         for first, second in combinations(range(classes), 2):

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...errors import ViperharError
 from ...inference.classifiers.kernel import LANES
-from ...inference.features.time_domain import Bank
+from ...inference.features.time_domain import TimeDomainFeatures
 from ...recording import Floats
 from ...training import budget
 from . import tree_shape
-from .svm_tree import Hierarchy, classes_below
+from .svm_tree import SvmTree, classes_below
 
 CYCLES_PER_MS = 125_000
 # Cycles on the emulated RP2040, fitted to the firmware's own timings and rounded up. A test checks them against those.
@@ -20,17 +20,19 @@ _PER_NODE, _PER_RUN, _PER_TERM = 11000, 2200, 42
 Shape = tuple[int, ...]
 
 
-def path_cycles(classes: Sequence[str], bank: Bank, hierarchy: Hierarchy) -> list[int]:
+def path_cycles(classes: Sequence[str], feature_set: TimeDomainFeatures, hierarchy: SvmTree) -> list[int]:
     """For each class, the cost of a window that ends there."""
-    features = len(bank.picks)
+    features = len(feature_set.specs)
     below = classes_below([node[:2] for node in hierarchy.nodes])
-    fixed = budget.front_cycles(classes, bank.channels + 1, features, sum(pick.sums for pick in bank.picks))
+    fixed = budget.front_cycles(
+        classes, feature_set.channels + 1, features, sum(spec.sums for spec in feature_set.specs)
+    )
     costs = []
     for c in range(len(classes)):
         known, total = np.zeros(len(hierarchy.kernel.vectors) // LANES + 1, bool), fixed
         for node, members in zip(hierarchy.nodes, below[len(classes) :], strict=True):
             if c in members:
-                used = np.concatenate([node.machine.pros[:, 0], node.machine.cons[:, 0]])
+                used = np.concatenate([node.svm.pros[:, 0], node.svm.cons[:, 0]])
                 due = np.isin(np.arange(len(known)), used // LANES) & ~known
                 known |= due
                 runs = (np.diff(due.astype(int), prepend=0) > 0).sum()
@@ -43,8 +45,8 @@ def path_cycles(classes: Sequence[str], bank: Bank, hierarchy: Hierarchy) -> lis
 def meet(
     classes: Sequence[str],
     frequencies: Sequence[float],
-    bank: Bank,
-    build: Callable[[Shape], Hierarchy],
+    feature_set: TimeDomainFeatures,
+    build: Callable[[Shape], SvmTree],
     deadlines: Mapping[str, float],
 ) -> Shape:
     """The depths of the best tree that meets `deadlines`. `build` makes the tree for given depths."""
@@ -55,7 +57,9 @@ def meet(
         """Lifts every late class by a level until none is late. Also returns the times that came nearest."""
         depths, limits, nearest = tree_shape.huffman_depths(frequencies), [len(classes) - 1] * len(classes), None
         while depths:
-            times = np.ceil(np.array(path_cycles(classes, bank, build(tuple(depths)))) / CYCLES_PER_MS * 100) / 100
+            times = (
+                np.ceil(np.array(path_cycles(classes, feature_set, build(tuple(depths)))) / CYCLES_PER_MS * 100) / 100
+            )
             if nearest is None or (times / wanted).max() < (nearest / wanted).max():
                 nearest = times
             if (times <= wanted).all():

@@ -24,9 +24,9 @@ def greedy_cover(near: NDArray[np.bool_]) -> Ints:
     return np.array(chosen, np.int64)
 
 
-def moved(weights: Floats, stand_in: Ints, count: int) -> Floats:
+def moved(weights: Floats, representative: Ints, count: int) -> Floats:
     """Each vector's weights, a row for each machine, handed to its stand-in as they are: the paper's way."""
-    return np.array([np.bincount(stand_in, row, count) for row in weights], float)
+    return np.array([np.bincount(representative, row, count) for row in weights], float)
 
 
 def refitted(own: Floats, across: Floats, weights: Floats) -> Floats:

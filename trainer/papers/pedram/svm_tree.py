@@ -6,10 +6,10 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from ...inference.binary import Reader, Writer, require
-from ...inference.classifiers import Verdict
+from ...inference.classifiers import ClassifierOutput
 from ...inference.classifiers.kernel import Kernel
 from ...recording import Ints
-from ..binary_svm import Machine
+from ..binary_svm import BinarySvm
 
 
 class Node(NamedTuple):
@@ -17,30 +17,30 @@ class Node(NamedTuple):
 
     no: int
     yes: int  # taken if the score is above 0
-    unit: int  # the score that costs the other branch a sixteenth of a bit
-    machine: Machine
+    temperature: int  # the score that costs the other branch a sixteenth of a bit
+    svm: BinarySvm
 
 
 @dataclass(frozen=True, eq=False)
-class Hierarchy:
+class SvmTree:
     method: ClassVar[str] = "hierarchy"
     kernel: Kernel
     nodes: tuple[Node, ...]  # the root first, and every node before its branches
 
-    def classify(self, vectors: Ints) -> Verdict:
+    def classify(self, vectors: Ints) -> ClassifierOutput:
         """A class off the path costs what the score was at the node where it was left; other nodes score 0."""
         values = self.kernel.evaluate(vectors)
         classes = len(self.nodes) + 1
         below = classes_below([node[:2] for node in self.nodes])
-        scores, costs = np.zeros((len(vectors), classes - 1), np.int64), np.zeros((len(vectors), classes), np.int64)
+        scores, nll = np.zeros((len(vectors), classes - 1), np.int64), np.zeros((len(vectors), classes), np.int64)
         branch = np.full(len(vectors), classes)
-        for n, (no, yes, unit, machine) in enumerate(self.nodes):
+        for n, (no, yes, temperature, svm) in enumerate(self.nodes):
             here = np.flatnonzero(branch == classes + n)
-            scores[here, n] = score = machine.score(values[here])
+            scores[here, n] = score = svm.score(values[here])
             branch[here] = np.where(score > 0, yes, no)
             for left, taken in ((no, score > 0), (yes, score <= 0)):
-                costs[here[taken, None], below[left]] = np.minimum(np.abs(score[taken]) // unit, 255)[:, None]
-        return Verdict(scores, costs, branch)
+                nll[here[taken, None], below[left]] = np.minimum(np.abs(score[taken]) // temperature, 255)[:, None]
+        return ClassifierOutput(scores, nll, branch)
 
     def describe(self) -> dict[str, object]:
         below = classes_below([node[:2] for node in self.nodes])
@@ -52,19 +52,19 @@ class Hierarchy:
         kernel = Kernel.read(reader, features)
         nodes = []
         for _ in range(classes - 1):
-            no, yes, unit = reader.fields("<HHI")
-            nodes.append(Node(no, yes, unit, Machine.read(reader, kernel)))
+            no, yes, temperature = reader.fields("<HHI")
+            nodes.append(Node(no, yes, temperature, BinarySvm.read(reader, kernel)))
         branches = sorted(branch for node in nodes for branch in node[:2])
         require(branches == [b for b in range(2 * classes - 1) if b != classes], "tree")
-        for n, (no, yes, unit, _) in enumerate(nodes):
-            require(0 < unit < 1 << 30 and all(b < classes or b > classes + n for b in (no, yes)), "tree")
+        for n, (no, yes, temperature, _) in enumerate(nodes):
+            require(0 < temperature < 1 << 30 and all(b < classes or b > classes + n for b in (no, yes)), "tree")
         return cls(kernel, tuple(nodes))
 
     def write(self, writer: Writer) -> None:
         self.kernel.write(writer)
-        for no, yes, unit, machine in self.nodes:
-            writer.fields("<HHI", no, yes, unit)
-            machine.write(writer)
+        for no, yes, temperature, svm in self.nodes:
+            writer.fields("<HHI", no, yes, temperature)
+            svm.write(writer)
 
 
 def classes_below(branches: list[tuple[int, int]]) -> list[list[int]]:

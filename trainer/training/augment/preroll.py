@@ -16,7 +16,7 @@ _FADE = 15
 _STILL_SHARE, _STILL_NOISE = 0.4, 0.005 * COUNTS_PER_G
 
 
-def with_pasts(
+def with_preroll(
     recordings: Sequence[Recording], donors: Sequence[Recording], rng: np.random.Generator
 ) -> list[Recording]:
     """Stillness, or a piece of one of the `donors` that was worn in the same place and has no event."""

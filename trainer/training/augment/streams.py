@@ -68,7 +68,7 @@ def cut(recording: Recording, count: int) -> list[Recording]:
     return pieces
 
 
-def varied(recording: Recording, any_orientation: bool, rng: np.random.Generator) -> Recording:
+def augmented_copy(recording: Recording, any_orientation: bool, rng: np.random.Generator) -> Recording:
     """As another person might do it: faster or slower, harder or softer, and with the sensor turned.
 
     For `any_orientation`, also as another sensor might feel it.
@@ -97,7 +97,7 @@ def _through_a_sensor(force: np.ndarray, rng: np.random.Generator) -> np.ndarray
     return blurred + noise * rng.standard_normal(force.shape, np.float32)
 
 
-def made_up(examples: Sequence[Recording], rng: np.random.Generator) -> Recording:
+def synthetic_negatives(examples: Sequence[Recording], rng: np.random.Generator) -> Recording:
     """Bursts of swinging and of aimless motion, about as strong as the examples and from the postures in them."""
     channels, pieces = min(recording.samples.shape[1] for recording in examples), []
     spans = [r.samples[start:stop, :channels] for r in examples for start, stop, _ in events(r) if stop > start + 8]

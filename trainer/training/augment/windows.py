@@ -18,7 +18,7 @@ _SENSOR_STEPS_G = (1 / 64, 1 / 256, 1 / 4096)
 _SENSOR_GAIN, _SENSOR_OFFSET_G, _SENSOR_NOISE_G = 0.03, 0.03, 0.01
 
 
-class Manner(NamedTuple):
+class AugmentationRange(NamedTuple):
     """The ranges from which a variation's pace and strength are drawn, as shares of the original's."""
 
     tempo: tuple[float, float] = (1 - TEMPO, 1 + TEMPO)
@@ -26,7 +26,9 @@ class Manner(NamedTuple):
     same_path: bool = False  # which takes the square of the pace in acceleration
 
 
-def performed(dataset: Dataset, windows: Ints, manner: Manner, channels: int, rng: np.random.Generator) -> Floats:
+def time_warped(
+    dataset: Dataset, windows: Ints, ranges: AugmentationRange, channels: int, rng: np.random.Generator
+) -> Floats:
     """Each of the dataset's `windows` in that manner, indexed by window, time and channel."""
     ends = np.cumsum([recording.windows for recording in dataset.recordings])
     owners = np.searchsorted(ends, windows, "right")
@@ -38,7 +40,7 @@ def performed(dataset: Dataset, windows: Ints, manner: Manner, channels: int, rn
         edges = np.sort([0, *(edge for stretch in recording.stretches for edge in stretch[:2])])
         after = np.searchsorted(edges, middles)
         first, last = edges[after - 1], edges[after] - 1  # a variation stays inside its labelled stretch
-        tempo[own] = rng.uniform(*manner.tempo, len(middles))
+        tempo[own] = rng.uniform(*ranges.tempo, len(middles))
         reach = np.minimum((WINDOW - 1) / 2 * tempo[own], (last - first) / 2)
         middles = np.clip(
             middles + rng.uniform(-SHIFT_SAMPLES, SHIFT_SAMPLES, len(middles)), first + reach, last - reach
@@ -46,17 +48,17 @@ def performed(dataset: Dataset, windows: Ints, manner: Manner, channels: int, rn
         times = np.linspace(-1, 1, WINDOW) * reach[:, None]
         motion[own] = interpolate(recording.samples[:, :channels], middles[:, None] + times)
     mean = motion.mean(axis=1, keepdims=True)
-    gain = rng.uniform(*manner.gain, len(windows)) * (tempo * tempo if manner.same_path else 1)
+    gain = rng.uniform(*ranges.gain, len(windows)) * (tempo * tempo if ranges.same_path else 1)
     return mean + (motion - mean) * gain[:, None, None]
 
 
-def worn_alike(motion: Floats, rng: np.random.Generator) -> Floats:
+def slightly_rotated(motion: Floats, rng: np.random.Generator) -> Floats:
     """With the sensor a little turned."""
     turns = Rotation.from_rotvec(rng.normal(0, TURN_DEGREES, (len(motion), 3)), degrees=True).as_matrix()
     return _turned(motion, turns)
 
 
-def worn_anyhow(motion: Floats, rng: np.random.Generator) -> Floats:
+def randomly_oriented(motion: Floats, rng: np.random.Generator) -> Floats:
     """Any way up, on either side of the body, and with any sensor."""
     motion = _turned(motion, Rotation.random(len(motion), rng).as_matrix())
     motion[rng.random(len(motion)) < 0.5, :, :3] *= -1  # a mirror image: rotation rates keep their sign
