@@ -123,7 +123,7 @@ def test_every_board_builds_a_folder_to_copy_by_hand(cli, model_path, tmp_path, 
     files = cli.json("deploy", model_path, "--board", name, "--out", tmp_path / "out")["files"]
     assert {"main.py", "viperhar/model.vhm", "viperhar/imu/mpu.mpy", "viperhar/app/activity_log.mpy"} <= set(files)
     assert not any("bench" in path or "replay" in path for path in files)
-    arch = (tmp_path / "out" / "viperhar" / "inference" / "quantiser.mpy").read_bytes()[2] >> 2 & 15
+    arch = ((tmp_path / "out" / "viperhar" / "inference" / "quantiser.mpy").read_bytes()[2] >> 2) & 15
     assert boards.ARCHITECTURES[arch] == boards.load(name).arch
 
 

@@ -302,7 +302,7 @@ def test_an_axivity_file(tmp_path):
     content = (b"MD" + struct.pack("<H", 1020)).ljust(36, b"\0") + b"\x4a".ljust(988, b"\0")
     for n, block in enumerate(np.int16(256 * motion(np.arange(640) / 100)[:, :3]).reshape(8, -1)):
         second, offset = -(-80 * n // 100), -80 * n % 100
-        stamp = 24 << 26 | 2 << 22 | 1 << 17 | second
+        stamp = (24 << 26) | (2 << 22) | (1 << 17) | second
         sector = struct.pack("<2sHHIIIHHBBBBhH", b"AX", 508, 0, 0, n, stamp, 0, 0, 0, 0, 0x4A, 0x32, offset, 80)
         sector += block.tobytes()
         content += sector + struct.pack("<H", -int(np.frombuffer(sector, "<u2").sum()) % 65536)

@@ -110,7 +110,7 @@ rig.wear()
 
 @pytest.mark.parametrize(("number", "arch"), [(7, "armv7emsp"), (11, "rv32imc")])
 def test_a_pico_2_has_two_builds(cli, model_path, tmp_path, number, arch):
-    assert install.architecture({"version": [1, 24, 0], "mpy": number << 10 | 774}, boards.load("pico2")) == arch
+    assert install.architecture({"version": [1, 24, 0], "mpy": (number << 10) | 774}, boards.load("pico2")) == arch
     cli.json("deploy", model_path, "--board", "pico2", "--arch", arch, "--out", tmp_path)
-    assert (tmp_path / "viperhar" / "sampling" / "fifo_timing.mpy").read_bytes()[2] >> 2 & 15 == number
+    assert ((tmp_path / "viperhar" / "sampling" / "fifo_timing.mpy").read_bytes()[2] >> 2) & 15 == number
     assert json.loads((tmp_path / "viperhar" / "settings.json").read_text())["sda"] == 4

@@ -10,7 +10,7 @@ from .floats import dot
 
 class Features:
     def __init__(self, integer: time_domain.Features) -> None:
-        self.specs = [(spec >> 12, spec >> 9 & 7, spec >> 6 & 7, spec & 63) for spec in integer.specs]
+        self.specs = [(spec >> 12, (spec >> 9) & 7, (spec >> 6) & 7, spec & 63) for spec in integer.specs]
         self.signals = [[0.0] * 64 for _ in range(integer.signals)]
 
     @micropython.native

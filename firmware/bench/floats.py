@@ -52,7 +52,7 @@ def _load(name: str):
 
 
 def words(data: memoryview) -> "list[int]":
-    return [data[i] | data[i + 1] << 8 for i in range(0, len(data), 2)]
+    return [data[i] | (data[i + 1] << 8) for i in range(0, len(data), 2)]
 
 
 @micropython.native
@@ -76,7 +76,7 @@ def score(machine: BinarySvm, values: "array[float]") -> float:
     total = 0.0
     for terms, sign in ((machine.pro_terms, 1), (machine.con_terms, -1)):
         for i in range(0, len(terms), 4):
-            total += values[terms[i] | terms[i + 1] << 8] * (sign * (terms[i + 2] | terms[i + 3] << 8))
+            total += values[terms[i] | (terms[i + 1] << 8)] * (sign * (terms[i + 2] | (terms[i + 3] << 8)))
     return total
 
 

@@ -38,7 +38,7 @@ class Driver(Fifo):
         self.i2c.writeto_mem(self.address, _PWR_CONF, _AWAKE)
         sleep_us(_WAKING_US)
         length = self.fetch(_FIFO_LENGTH)
-        frames = (length[0] | (length[1] & 0x3F) << 8) // 6
+        frames = (length[0] | ((length[1] & 0x3F) << 8)) // 6
         if frames >= self.depth - 1:
             raise overflow()
         return frames

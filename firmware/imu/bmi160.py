@@ -35,7 +35,7 @@ class Driver(Fifo):
 
     def waiting(self) -> int:
         length = self.fetch(_FIFO_LENGTH)
-        frames = (length[0] | (length[1] & 7) << 8) // self.frame_bytes
+        frames = (length[0] | ((length[1] & 7) << 8)) // self.frame_bytes
         if frames >= self.depth - 1:
             raise overflow()
         return frames

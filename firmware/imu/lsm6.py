@@ -29,4 +29,4 @@ class Lsm6(Fifo):
         status = self.fetch(_FIFO_STATUS1)
         if status[1] & 0x40:
             raise overflow()
-        return (status[0] | status[1] << 8) & mask
+        return (status[0] | (status[1] << 8)) & mask

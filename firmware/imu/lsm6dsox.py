@@ -57,12 +57,12 @@ def _accelerometer_first(raw: ptr8, size: int, frame_bytes: int) -> bool:
     """A frame's two entries may come in either order. Sorts them, and tells whether every tag is as it should be."""
     while size:
         if frame_bytes == 14:
-            if raw[0] >> 3 == _GYROSCOPE:
+            if (raw[0] >> 3) == _GYROSCOPE:
                 for i in range(7):
                     raw[i], raw[i + 7] = raw[i + 7], raw[i]
-            if raw[7] >> 3 != _GYROSCOPE:
+            if (raw[7] >> 3) != _GYROSCOPE:
                 return False
-        if raw[0] >> 3 != _ACCELEROMETER:
+        if (raw[0] >> 3) != _ACCELEROMETER:
             return False
         raw = ptr8(uint(raw) + frame_bytes)
         size -= frame_bytes

@@ -47,7 +47,7 @@ class Driver(Fifo):
 
     def waiting(self) -> int:
         count = self.fetch(_FIFO_COUNT)
-        frames = (count[0] << 8 | count[1]) // self.frame_bytes
+        frames = ((count[0] << 8) | count[1]) // self.frame_bytes
         if frames >= self.depth - 1:  # the chip drops bytes, not frames, so full means out of step
             raise overflow()
         return frames

@@ -61,7 +61,7 @@ class Driver(Fifo):
         status = self.fetch(_FIFO_SMPL_CNT)
         if status[1] & 0x20:
             raise overflow()
-        return 2 * (status[0] | (status[1] & 3) << 8) // self.frame_bytes
+        return 2 * (status[0] | ((status[1] & 3) << 8)) // self.frame_bytes
 
     def _command(self, code: bytes) -> None:
         self.i2c.writeto_mem(self.address, _CTRL9, code)

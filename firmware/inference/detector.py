@@ -64,5 +64,5 @@ def _confidence(nll: ptr8, count: int) -> int:
     """The best class's share of 2 ** -cost, which is taken as straight between its whole powers."""
     total = 0
     for c in range(count):
-        total += 32 - (nll[c] & 15) << 9 >> (nll[c] >> 4)
+        total += ((32 - (nll[c] & 15)) << 9) >> (nll[c] >> 4)
     return 100 * 16384 // total

@@ -46,20 +46,20 @@ def ilog2(value: int) -> int:
     if value == 0:
         return 0
     whole = 29
-    if value < 1 << 14:
+    if value < (1 << 14):
         value <<= 16
         whole = 13
-    if value < 1 << 22:
+    if value < (1 << 22):
         value <<= 8
         whole -= 8
-    if value < 1 << 26:
+    if value < (1 << 26):
         value <<= 4
         whole -= 4
-    if value < 1 << 28:
+    if value < (1 << 28):
         value <<= 2
         whole -= 2
-    if value < 1 << 29:
+    if value < (1 << 29):
         value <<= 1
         whole -= 1
     value = (value >> 19) - 1024
-    return (whole << 8) + ((value + (value * (1024 - value) * 354 >> 20) + 2) >> 2)
+    return (whole << 8) + ((value + ((value * (1024 - value) * 354) >> 20) + 2) >> 2)

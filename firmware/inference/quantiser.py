@@ -28,9 +28,9 @@ def quantise(level: int, scales: ptr16, values: ptr16, vector: ptr8, top: int):
     """
     end = int(uint(scales)) + 4 * level
     while int(uint(scales)) - end:
-        level = (values[0] + 0 - scales[0]) * scales[1] >> 14
-        level &= level >> 31 ^ -1  # 0 if it was negative
-        vector[0] = top if top - level >> 31 else level
+        level = ((values[0] + 0 - scales[0]) * scales[1]) >> 14
+        level &= (level >> 31) ^ -1  # 0 if it was negative
+        vector[0] = top if (top - level) >> 31 else level
         scales = ptr16(uint(scales) + 4)
         values = ptr16(uint(values) + 2)
         vector = ptr8(uint(vector) + 1)

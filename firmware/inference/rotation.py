@@ -14,7 +14,7 @@ def rotate(vector: ptr16, matrix: ptr16):
         row = matrix
         for axis in range(3):
             value = ((row[0] ^ 32768) - 32768) * x + ((row[1] ^ 32768) - 32768) * y + ((row[2] ^ 32768) - 32768) * z
-            value = value + 8192 >> 14
+            value = (value + 8192) >> 14
             vector[axis] = -32768 if value < -32768 else 32767 if value > 32767 else value
             row = ptr16(uint(row) + 6)
         vector = ptr16(uint(vector) + 6)

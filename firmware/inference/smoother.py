@@ -19,7 +19,9 @@ class Smoother:
         keep, cap, sharpness, hold, steady = reader.fields("<4HI") if version > 1 else reader.fields("<3H") + (0, 0)
         require(keep <= 256 and max(cap, hold) <= 4095, "smoothing")
         # Then come whether the last best class was steady, and whether each class is.
-        self.settings = array("H", [keep, cap, sharpness, classes, hold, 0] + [steady >> c & 1 for c in range(classes)])
+        self.settings = array(
+            "H", [keep, cap, sharpness, classes, hold, 0] + [(steady >> c) & 1 for c in range(classes)]
+        )
         self.memory = zeros("H", classes)
         self._work = (smooth, self.memory, self.settings)
 
@@ -49,7 +51,7 @@ def smooth(memory: ptr16, nll: ptr8, raw: int, settings: ptr16) -> int:
     best = 0
     least = 65535
     for c in range(classes):
-        cost = memory[c] * settings[0] >> 8
+        cost = (memory[c] * settings[0]) >> 8
         cap = settings[4] if settings[5] & settings[6 + c] else settings[1]
         cost = (cap if cost > cap else cost) + nll[c]
         memory[c] = cost
@@ -60,8 +62,8 @@ def smooth(memory: ptr16, nll: ptr8, raw: int, settings: ptr16) -> int:
     for c in range(classes):
         cost = memory[c] - least
         memory[c] = cost
-        cost = cost * settings[2] >> 8
-        if cost < 15 << 8:
+        cost = (cost * settings[2]) >> 8
+        if cost < (15 << 8):
             f = cost & 255
-            total += (16384 - (f << 5) - (f * (256 - f) * 44 >> 10)) >> (cost >> 8)
-    return ((100 << 14) + (total >> 1)) // total << 8 | (best if memory[raw] else raw)
+            total += (16384 - (f << 5) - ((f * (256 - f) * 44) >> 10)) >> (cost >> 8)
+    return ((((100 << 14) + (total >> 1)) // total) << 8) | (best if memory[raw] else raw)

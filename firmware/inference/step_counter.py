@@ -84,9 +84,9 @@ def _is_gait(state: ptr32, cadences: ptr8, nll: ptr8, raw: int, activity: int, l
         if cadences[c] == 0 and nll[c] < lead:
             lead = nll[c]
     state[_USUAL], state[_LEAD], state[_LEVEL] = usual, lead, level
-    floor = 128 + ((level - _GENTLE) * 26 >> 8)
-    least = usual * (128 if floor < 128 else 196 if floor > 196 else floor) >> 8
-    state[_BINS_TRIED] = least - 1 << 8 | (usual * 23 >> 4) + 1
+    floor = 128 + (((level - _GENTLE) * 26) >> 8)
+    least = (usual * (128 if floor < 128 else 196 if floor > 196 else floor)) >> 8
+    state[_BINS_TRIED] = ((least - 1) << 8) | (((usual * 23) >> 4) + 1)
     return True
 
 
@@ -96,7 +96,7 @@ def _span(pairs: ptr16, row: ptr32, state: ptr32, spectrum: ptr32) -> int:
     pad = int(PAD)
     greatest = 0
     for i in range(32):
-        pair = (row[0] + row[1]) << pad >> pad + 3
+        pair = ((row[0] + row[1]) << pad) >> (pad + 3)
         pairs[i] = pair + _PAIR_BIAS
         if pair * pair > greatest:
             greatest = pair * pair
@@ -127,7 +127,7 @@ def _add(state: ptr32, spectrum: ptr32, bins: int, span: int):
     for k in range((bins >> 8) + 1, bins & 255):
         here, below, above = spectrum[k], spectrum[k - 1], spectrum[k + 1]
         if here > peak and here >= below and here >= above:
-            cadence, peak = 16 * k + (16 * (above - below) // (2 * here - below - above + 1) + 1 >> 1), here
+            cadence, peak = 16 * k + ((16 * (above - below) // (2 * here - below - above + 1) + 1) >> 1), here
     part = state[_PART] + cadence * span
     while part >= _ONE_STEP:
         part -= _ONE_STEP

@@ -6,7 +6,7 @@ import time
 import micropython
 from micropython import const
 
-_SYSTICK = const(0xE000E010 - (1 << 32) >> 4)  # the address, in a form small enough for a viper constant
+_SYSTICK = const((0xE000E010 - (1 << 32)) >> 4)  # the address, in a form small enough for a viper constant
 _ARM = 4 <= (getattr(sys.implementation, "_mpy", 0) >> 10) & 15 <= 8
 _COUNTS_CYCLES = sys.platform == "esp32" or (sys.platform == "rp2" and not _ARM)
 _ticks = time.ticks_cpu if _COUNTS_CYCLES else time.ticks_us

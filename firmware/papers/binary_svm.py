@@ -28,7 +28,7 @@ def _safe(terms: ptr16, count: int, vectors: int, peak: int, shift: int) -> bool
     """Whether every index exists, and the sum would stay below 2**30 with every kernel value at its peak."""
     room = (1 << 29) - 1 + (1 << 29)
     for i in range(count):
-        room -= terms[2 * i + 1] * peak >> shift
+        room -= (terms[2 * i + 1] * peak) >> shift
         if room < 0 or terms[2 * i] >= vectors:
             return False
     return True
@@ -39,11 +39,11 @@ def weighted_sum(terms: ptr16, values: ptr16, count: int, shift: int) -> int:
     """Sums (index, weight) pairs. A product has 31 bits and is shifted, rounded down; the sum has 30."""
     total = 0
     if count & 1:
-        total = values[terms[0]] * terms[1] >> shift
+        total = (values[terms[0]] * terms[1]) >> shift
         terms = ptr16(uint(terms) + 4)
     count >>= 1
     while count:
-        total = (values[terms[0]] * terms[1] >> shift) + (values[terms[2]] * terms[3] >> shift) + total
+        total = ((values[terms[0]] * terms[1]) >> shift) + ((values[terms[2]] * terms[3]) >> shift) + total
         terms = ptr16(uint(terms) + 8)
         count -= 1
     return total

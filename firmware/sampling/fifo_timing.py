@@ -53,14 +53,14 @@ def start(state: ptr32, millihertz: int, frame_bytes: int, depth: int, most: int
 
 @micropython.viper
 def due_in(state: ptr32) -> int:
-    return state[WAIT] - (int(ticks_ms()) - state[_THEN] & _TICKS)  # type: ignore
+    return state[WAIT] - ((int(ticks_ms()) - state[_THEN]) & _TICKS)  # type: ignore
 
 
 @micropython.viper
 def elapse(state: ptr32) -> int:
     """Moves `_THEN` on to now, and returns by how much."""
     now = int(ticks_ms())  # type: ignore
-    elapsed, state[_THEN] = now - state[_THEN] & _TICKS, now
+    elapsed, state[_THEN] = (now - state[_THEN]) & _TICKS, now
     state[OWED_MS] = state[OWED_MS] + elapsed
     return elapsed
 
@@ -82,13 +82,13 @@ def plan(state: ptr32, waiting: int) -> int:
     count = ((waiting if waiting < state[_MOST] else state[_MOST]) * _ONE + _ONE - position + step - 1) // step
     if count > _HOP - filled:
         count = _HOP - filled
-    frames = position + (count - 1) * step >> 13
+    frames = (position + (count - 1) * step) >> 13
     if count < 1 or frames < 1:
         count = frames = 0
     state[0], state[1] = position, step
     state[2], state[3] = filled, count
     state[_POSITION], state[_LEFT] = position + count * step - frames * _ONE, waiting - frames
-    state[FILLED] = filled + count & _HOP - 1
+    state[FILLED] = (filled + count) & (_HOP - 1)
     if filled + count == _HOP:
         state[OWED_MS] = state[OWED_MS] - _HOP * _SAMPLE_MS
     _schedule(state)
@@ -100,7 +100,7 @@ def _steer(state: ptr32, elapsed: int, arrived: int) -> int:
     pad, supply = int(PAD), arrived * _SAMPLE_MS * _ONE + state[_REMAINDER]
     supplied_ms = supply // state[_STEP]
     state[_REMAINDER] = supply - supplied_ms * state[_STEP]
-    state[_BEHIND_MS] = behind = state[_BEHIND_MS] + elapsed - supplied_ms << pad >> pad
+    state[_BEHIND_MS] = behind = ((state[_BEHIND_MS] + elapsed - supplied_ms) << pad) >> pad
     seen_ms, seen_frames = state[_SEEN_MS] + elapsed, state[_SEEN_FRAMES] + _SAMPLE_MS * arrived
     fade = 1 if seen_ms > _MEMORY_MS else 0
     state[_SEEN_MS], state[_SEEN_FRAMES] = seen_ms >> fade, seen_frames >> fade
@@ -113,6 +113,6 @@ def _steer(state: ptr32, elapsed: int, arrived: int) -> int:
 @micropython.viper
 def _schedule(state: ptr32):
     """Splits what the hop still needs into as few equal reads as will do, and waits for one frame more."""
-    wanted = (state[_POSITION] + (_HOP - 1 - state[FILLED]) * state[_STEP] >> 13) + 1
+    wanted = ((state[_POSITION] + (_HOP - 1 - state[FILLED]) * state[_STEP]) >> 13) + 1
     short = wanted // ((wanted + state[_BATCH] - 1) // state[_BATCH]) - state[_LEFT]
     state[WAIT] = (short if short > 1 else 0 if state[_LEFT] else 2) * _SAMPLE_MS * _ONE // state[_STEP]

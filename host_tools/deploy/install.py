@@ -99,10 +99,10 @@ def install(
 
 def architecture(probe: Probe, board: Board | None) -> str:
     mpy, version = probe["mpy"], ".".join(map(str, probe["version"]))
-    arch = ARCHITECTURES.get(mpy >> 10 & 15)
-    if (mpy & 255, mpy >> 8 & 3) > _MPY:
+    arch = ARCHITECTURES.get((mpy >> 10) & 15)
+    if (mpy & 255, (mpy >> 8) & 3) > _MPY:
         raise ViperharError(f"MicroPython {version} is too new for this viperhar; upgrade viperhar, or flash 1.28")
-    if (mpy & 255, mpy >> 8 & 3) < _MPY:
+    if (mpy & 255, (mpy >> 8) & 3) < _MPY:
         raise ViperharError(f"MicroPython {version} is too old; flash 1.24 or later from micropython.org/download")
     if arch is None:
         raise ViperharError(f"this MicroPython {version} cannot run viper code; flash an official 1.24 or later")

@@ -33,11 +33,11 @@ class Mpu6050(Chip):
         acceleration, temperature, rotation = self.sources()
         frame = b""
         if acceleration:
-            frame += self.axes(index, False, 16384 >> (r[0x1C] >> 3 & 3), ">3h")
+            frame += self.axes(index, False, 16384 >> ((r[0x1C] >> 3) & 3), ">3h")
         if temperature:
             frame += b"\xf1\x23"
         if rotation:
-            sensitivity = (131, 65.5, 32.8, 16.4)[r[0x1B] >> 3 & 3]
+            sensitivity = (131, 65.5, 32.8, 16.4)[(r[0x1B] >> 3) & 3]
             frame += self.axes(index, True, sensitivity if self.gyroscope_on() else 0, ">3h")
         self.push(frame, self.capacity)
 

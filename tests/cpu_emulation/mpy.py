@@ -25,7 +25,7 @@ class _Stream(io.BytesIO):
         value = 0
         while True:
             (byte,) = self.read(1)
-            value = value << 7 | byte & 127
+            value = (value << 7) | (byte & 127)
             if byte < 128:
                 return value
 

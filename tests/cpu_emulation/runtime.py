@@ -69,7 +69,7 @@ class Runtime:
             return next(word for word, singleton in _SINGLETONS.items() if singleton is value)
         if isinstance(value, int):
             assert -(2**30) <= value < 2**30, "a long integer would be allocated"
-            return (value << 1 | 1) % 2**32
+            return ((value << 1) | 1) % 2**32
         return self._number(value)
 
     def _number(self, value):

@@ -37,7 +37,7 @@ class _Assembler:
         self.code += (bits & 0xFFFFFF).to_bytes(3, "little")
 
     def immediate(self, operation, target, source, byte):
-        self.emit(2 | target << 4 | source << 8 | operation << 12 | byte << 16)
+        self.emit(2 | (target << 4) | (source << 8) | (operation << 12) | (byte << 16))
 
     def load(self, register, word):
         self.immediate(2, register, 1, word)  # l32i, from the stack
@@ -52,21 +52,21 @@ class _Assembler:
         self.immediate(12, register, source, value)  # addi
 
     def constant(self, register, place):
-        self.emit(1 | register << 4 | place - (self.here + 3 & ~3) >> 2 << 8)  # l32r
+        self.emit(1 | (register << 4) | (((place - ((self.here + 3) & ~3)) >> 2) << 8))  # l32r
 
     def jump(self, label):
-        self.emit(6 | label - self.here - 4 << 6)
+        self.emit(6 | ((label - self.here - 4) << 6))
 
     def jump_if_zero(self, register, label):
-        self.emit(0x16 | register << 8 | label - self.here - 4 << 12)
+        self.emit(0x16 | (register << 8) | ((label - self.here - 4) << 12))
 
     def function(self):
         self.code += bytes(-len(self.code) % 4)
-        self.emit(0x36 | 1 << 8 | 64 // 8 << 12)  # entry a1, 64
+        self.emit(0x36 | (1 << 8) | ((64 // 8) << 12))  # entry a1, 64
         return self.here - 3
 
     def call(self, register):
-        self.emit(0xE0 | register << 8)  # callx8
+        self.emit(0xE0 | (register << 8))  # callx8
 
     def leave(self):
         self.emit(0x90)  # retw

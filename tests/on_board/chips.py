@@ -39,10 +39,10 @@ class Lsm6(Chip):
 
     def acceleration(self, index):
         noise = 0.0024 if self.registers[0x15] & 0x10 else 0  # in low-power mode, which also has no filter
-        return self.axes(index, False, 1000 / self.milli_g[self.registers[0x10] >> 2 & 3], "<3h", noise)
+        return self.axes(index, False, 1000 / self.milli_g[(self.registers[0x10] >> 2) & 3], "<3h", noise)
 
     def rotation(self, index):
-        per_dps = 1000 / (8.75, 17.5, 35, 70)[self.registers[0x11] >> 2 & 3]
+        per_dps = 1000 / (8.75, 17.5, 35, 70)[(self.registers[0x11] >> 2) & 3]
         return self.axes(index, True, per_dps * self.gyroscope_on(), "<3h", 0.075 * (self.registers[0x16] >> 7))
 
     def write(self, register, value):
@@ -60,7 +60,7 @@ class Lsm6(Chip):
         if register == 0x28:
             return self.acceleration(self.motion.index(self.seconds()))
         level = len(self.fifo) // self.entry_bytes
-        self.registers[0x3A], self.registers[0x3B] = level & 255, level >> 8 & 15 | 0x40 * self.overflowed
+        self.registers[0x3A], self.registers[0x3B] = level & 255, ((level >> 8) & 15) | (0x40 * self.overflowed)
         if not self.registers[0x12] & 0x04:
             return bytes([self.registers[register]] * count)
         return Chip.read(self, register, count)
@@ -71,11 +71,13 @@ class Lsm6ds3(Lsm6):
 
     def rate_hz(self):
         r = self.registers
-        return min(self.rates[r[0x0A] >> 3 & 7], self.rates[r[0x10] >> 4]) if r[0x0A] & 7 == 6 else 0
+        return min(self.rates[(r[0x0A] >> 3) & 7], self.rates[r[0x10] >> 4]) if r[0x0A] & 7 == 6 else 0
 
     def sample(self, index):
         r = self.registers
-        frame = (self.rotation(index) if r[0x08] >> 3 & 7 else b"") + (self.acceleration(index) if r[0x08] & 7 else b"")
+        frame = (self.rotation(index) if (r[0x08] >> 3) & 7 else b"") + (
+            self.acceleration(index) if r[0x08] & 7 else b""
+        )
         self.push(frame, self.capacity)
         self.frame_bytes = len(frame)
 
@@ -96,10 +98,10 @@ class Lsm6dsox(Lsm6):
         return min(self.rates[r[0x09] & 7], self.rates[r[0x10] >> 4]) if r[0x0A] & 7 == 6 else 0
 
     def sample(self, index):
-        counter = index // 6 % 4 << 1
-        entries = [bytes([2 << 3 | counter]) + self.acceleration(index)]
+        counter = (index // 6 % 4) << 1
+        entries = [bytes([(2 << 3) | counter]) + self.acceleration(index)]
         if self.registers[0x09] >> 4 and self.gyroscope_on():
-            entries.insert(index // 6 % 2, bytes([1 << 3 | counter]) + self.rotation(index))
+            entries.insert(index // 6 % 2, bytes([(1 << 3) | counter]) + self.rotation(index))
         self.push(b"".join(entries), 512 * 7)
 
 
@@ -129,10 +131,10 @@ class Qmi8658(Chip):
             self.overflowed = True
             return
         layout = ">3h" if r[0x02] & 0x20 else "<3h"
-        frame = self.axes(index, False, 16384 >> (r[0x03] >> 4 & 3), layout)
+        frame = self.axes(index, False, 16384 >> ((r[0x03] >> 4) & 3), layout)
         if r[0x08] & 2:
-            frame += self.axes(index, True, 2048 >> (r[0x04] >> 4 & 7), layout)
-        self.push(frame, len(frame) * 16 << (r[0x14] >> 2 & 3))
+            frame += self.axes(index, True, 2048 >> ((r[0x04] >> 4) & 7), layout)
+        self.push(frame, (len(frame) * 16) << ((r[0x14] >> 2) & 3))
 
     def write(self, register, value):
         r = self.registers
@@ -140,7 +142,7 @@ class Qmi8658(Chip):
             self.power_on()
             return
         if register == 0x14 and r[0x08] & 3:  # the FIFO's mode and size can be set only while the sensors are off
-            value = value & 0x80 | r[0x14] & 0x7F
+            value = (value & 0x80) | (r[0x14] & 0x7F)
         r[register] = value
         if register == 0x0A:
             r[0x2D] = 0x80 if value and r[0x09] & 0x80 else 0
@@ -154,7 +156,7 @@ class Qmi8658(Chip):
         if register == 0x17:
             return self.pop(count) if r[0x14] & 0x80 else bytes(count)
         words = len(self.fifo) // 2
-        r[0x15], r[0x16] = words & 255, words >> 8 | 0x20 * self.overflowed
+        r[0x15], r[0x16] = words & 255, (words >> 8) | (0x20 * self.overflowed)
         return Chip.read(self, register, count) if r[0x02] & 0x40 else bytes([r[register]] * count)
 
 
@@ -174,11 +176,11 @@ class Lis3dh(Chip):
 
     def rate_hz(self):
         r = self.registers
-        return (0, 1, 10, 25, 50, 100, 200, 400)[r[0x20] >> 4] if r[0x24] & 0x40 and r[0x2E] >> 6 == 2 else 0
+        return (0, 1, 10, 25, 50, 100, 200, 400)[r[0x20] >> 4] if r[0x24] & 0x40 and (r[0x2E] >> 6) == 2 else 0
 
     def sample(self, index):
         r = self.registers
-        frame = bytearray(self.axes(index, False, (16000, 8000, 4000, 1333)[r[0x23] >> 4 & 3], "<3h"))
+        frame = bytearray(self.axes(index, False, (16000, 8000, 4000, 1333)[(r[0x23] >> 4) & 3], "<3h"))
         if r[0x23] & 0x08:  # with 12 bits, it filters at a ninth of its rate
             self.filtered = [(old + new) // 2 for old, new in zip(self.filtered, unpack("<3h", frame))]  # noqa: B905
             frame = bytearray(pack("<3h", *self.filtered))
@@ -196,7 +198,7 @@ class Lis3dh(Chip):
     def read(self, register, count):
         if register == 0xA8:
             return self.pop(count)
-        self.registers[0x2F] = len(self.fifo) // 6 & 0x1F | 0x40 * (len(self.fifo) == 32 * 6)
+        self.registers[0x2F] = ((len(self.fifo) // 6) & 0x1F) | (0x40 * (len(self.fifo) == 32 * 6))
         if register & 0x80:
             return Chip.read(self, register & 0x7F, count)
         return bytes([self.registers[register]] * count)
@@ -250,7 +252,7 @@ class Bma423(Bosch):
         r = self.registers
         frame = bytearray(self.axes(index, False, 16384 >> (r[0x41] & 3), "<3h", 0 if r[0x40] & 0x80 else 0.003))
         frame[0], frame[2], frame[4] = frame[0] & 0xF0, frame[2] & 0xF0, frame[4] & 0xF0  # 12 bits, left-justified
-        self.push(b"\x84" * (r[0x49] >> 4 & 1) + frame, 1020)
+        self.push(b"\x84" * ((r[0x49] >> 4) & 1) + frame, 1020)
 
     def write(self, register, value):
         if self.registers[0x7C] & 1:  # saving power, it needs time after each write
@@ -266,14 +268,14 @@ class Bmi160(Bosch):
         self.registers[0x40], self.registers[0x41], self.registers[0x42], self.registers[0x47] = 0x28, 3, 0x28, 0x10
 
     def gyroscope_on(self):
-        return self.registers[0x03] >> 2 & 3 == 1
+        return (self.registers[0x03] >> 2) & 3 == 1
 
     def readable(self):
-        return self.registers[0x03] >> 4 == 1
+        return (self.registers[0x03] >> 4) == 1
 
     def command(self, value):
         shift, seconds = (4, 0.005) if value < 0x14 else (2, 0.08)
-        self.registers[0x03] = self.registers[0x03] & ~(3 << shift) | (value & 3) << shift
+        self.registers[0x03] = (self.registers[0x03] & ~(3 << shift)) | ((value & 3) << shift)
         self.deaf_until = self.seconds() + seconds
 
     def rate_hz(self):
@@ -283,7 +285,7 @@ class Bmi160(Bosch):
 
     def sample(self, index):
         r = self.registers
-        frame = b"\x8c" * (r[0x47] >> 4 & 1)
+        frame = b"\x8c" * ((r[0x47] >> 4) & 1)
         if r[0x47] & 0x80:
             frame += self.axes(index, True, 16.4 * 2 ** r[0x43] * self.gyroscope_on(), "<3h")
         frame += self.axes(index, False, {3: 16384, 5: 8192, 8: 4096, 12: 2048}[r[0x41]], "<3h")

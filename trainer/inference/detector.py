@@ -64,7 +64,7 @@ class Detector:
         for moment in np.flatnonzero(is_event):
             if looked[moment]:
                 looked[moment + 1 : np.searchsorted(frames, frames[moment] + self.rest, "right")] = False
-        chances = 32 - (nll & 15) << 9 >> (nll >> 4)  # 2 ** -cost, straight between its whole powers
+        chances = ((32 - (nll & 15)) << 9) >> (nll >> 4)  # 2 ** -cost, straight between its whole powers
         confidence = is_event * (100 * 16384 // np.maximum(chances.sum(axis=1), 1))
         return EventTrace(
             *(part[looked] for part in (frames, features, scores, np.where(is_event, best, -1), confidence))

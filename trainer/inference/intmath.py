@@ -13,7 +13,7 @@ BIAS = 32768  # added to signed 16-bit values, which the firmware can only load 
 
 
 def fit32(values: Ints) -> Ints:
-    if values.size and not -(1 << 31) <= values.min() <= values.max() < 1 << 31:
+    if values.size and not -(1 << 31) <= values.min() <= values.max() < (1 << 31):
         raise OverflowError("an intermediate value does not fit 32 bits")
     return values
 
@@ -21,7 +21,7 @@ def fit32(values: Ints) -> Ints:
 @numba.njit(cache=True)
 def word(value: int) -> int:
     """`fit32` for one value inside a compiled loop."""
-    if not -(1 << 31) <= value < 1 << 31:
+    if not -(1 << 31) <= value < (1 << 31):
         raise OverflowError("an intermediate value does not fit 32 bits")
     return value
 
@@ -39,11 +39,11 @@ def ilog2(values: Ints) -> Ints:
     """log2 with 8 fraction bits, and 0 for 0."""
     values = np.maximum(values, 1)
     whole = bit_length(values) - 1
-    mantissa = (values << 10 >> whole) - 1024
+    mantissa = ((values << 10) >> whole) - 1024
     return (whole << 8) + ((mantissa + (fit32(mantissa * (1024 - mantissa) * 354) >> 20) + 2) >> 2)
 
 
 def iexp2(values: Ints) -> Ints:
     """2 ** -value with 14 fraction bits, for values >= 0 with 8. The firmware has it inside `smooth`."""
     fraction = values & 255
-    return (16384 - (fraction << 5) - (fraction * (256 - fraction) * 44 >> 10)) >> np.minimum(values >> 8, 15)
+    return (16384 - (fraction << 5) - ((fraction * (256 - fraction) * 44) >> 10)) >> np.minimum(values >> 8, 15)

@@ -23,7 +23,7 @@ class Quantiser:
     @classmethod
     def spanning(cls, low: Floats, high: Floats, bits: int) -> Self:
         """Maps each feature's `low` to 0 and its `high` to the top level."""
-        gain = (1 << bits + _GAIN_BITS) / np.maximum(high - low, 1)
+        gain = (1 << (bits + _GAIN_BITS)) / np.maximum(high - low, 1)
         return cls(
             np.clip(np.rint(low), 0, 65535).astype(np.int64),
             np.clip(np.rint(gain), 1, _MAX_GAIN).astype(np.int64),

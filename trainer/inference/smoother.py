@@ -52,7 +52,7 @@ def _smooth(nll: Ints, raw: Ints, keep: int, cap: int, hold: int, steady: int) -
         now = memory[n + 1]
         best = 0
         for c in range(classes):
-            now[c] = min(memory[n, c] * keep >> 8, hold if steady >> c & steady >> last & 1 else cap) + nll[n, c]
+            now[c] = min((memory[n, c] * keep) >> 8, hold if (steady >> c) & (steady >> last) & 1 else cap) + nll[n, c]
             if now[c] < now[best]:
                 best = c
         now -= now[best]

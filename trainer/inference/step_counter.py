@@ -54,7 +54,7 @@ def strongest_bins(samples: Samples) -> Ints:
 
 
 def _pairs(rows: Ints) -> Ints:
-    return rows[:, ::2] + rows[:, 1::2] >> 3
+    return (rows[:, ::2] + rows[:, 1::2]) >> 3
 
 
 @numba.njit(cache=True)
@@ -82,8 +82,8 @@ def _count(pairs: Ints, levels: Ints, outputs: Ints, slack: int, state: Ints, sp
 
 @numba.njit(cache=True)
 def _cadence(pairs: Ints, usual: int, level: int, spectrum: Ints) -> int:
-    least = usual * min(max(128 + ((level - _GENTLE) * 26 >> 8), 128), 196) >> 8
-    most = usual * 23 >> 4
+    least = (usual * min(max(128 + (((level - _GENTLE) * 26) >> 8), 128), 196)) >> 8
+    most = (usual * 23) >> 4
     for k in range(least - 1, most + 2):
         spectrum[k] = (word(spectrum[k] * 5) >> 3) + _power(pairs, _COSINES[k])
     best = peak = 0
@@ -93,7 +93,7 @@ def _cadence(pairs: Ints, usual: int, level: int, spectrum: Ints) -> int:
     if not peak:
         return 16 * usual
     below, above = spectrum[best - 1], spectrum[best + 1]
-    return 16 * best + (word(16 * (above - below)) // (2 * peak - below - above + 1) + 1 >> 1)
+    return 16 * best + ((word(16 * (above - below)) // (2 * peak - below - above + 1) + 1) >> 1)
 
 
 @numba.njit(cache=True)
@@ -102,4 +102,4 @@ def _power(pairs: Ints, cosine: int) -> int:
     for value in pairs:
         newer, older = value + (word(cosine * newer) >> 12) - older, newer
     newer, older = newer >> 3, older >> 3
-    return max(word(newer * newer + older * older - (cosine * newer >> 12) * older), 0)
+    return max(word(newer * newer + older * older - ((cosine * newer) >> 12) * older), 0)

@@ -36,7 +36,7 @@ class BinarySvm:
         sides = []
         for count in (pros, cons):
             terms = reader.array("<u2", count, 2)
-            fits = (terms[:, 1] * kernel.peak >> shift).sum() <= _MAX_SUM
+            fits = ((terms[:, 1] * kernel.peak) >> shift).sum() <= _MAX_SUM
             require(fits and (terms[:, 0] < len(kernel.vectors)).all(), "weight or its index")
             sides.append(terms)
         return cls(sides[0], sides[1], shift)

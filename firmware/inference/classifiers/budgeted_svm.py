@@ -18,14 +18,14 @@ class Classifier:
 
     def __init__(self, reader: Reader, features: int, classes: int) -> None:
         self.kernel = kernel = Kernel(reader, features)
-        require(kernel.count % 4 == 0 and kernel.count * kernel.peak < 1 << 22, "support vector count")
+        require(kernel.count % 4 == 0 and kernel.count * kernel.peak < (1 << 22), "support vector count")
         rows = classes + self.extra_rows
         self.weights = reader.take(rows * kernel.count)
         temperature, nearest, gated = reader.fields("<IHH")
-        require(0 < temperature < 1 << 30 and gated <= features, "cost unit or fence")
+        require(0 < temperature < (1 << 30) and gated <= features, "cost unit or fence")
         range_gates = reader.take(2 * classes * gated)
         self.scores, self.nll = zeros("i", rows), bytearray(classes)
-        weighing = (kernel.evaluate, matvec, self.weights, self.scores, kernel.count << 8 | rows)
+        weighing = (kernel.evaluate, matvec, self.weights, self.scores, (kernel.count << 8) | rows)
         self._work = weighing + (
             argmax_and_nll,
             self.nll,

@@ -22,7 +22,7 @@ class Kernel:
         require(step_bits <= 8, "kernel table")
         self.drop = drop = 16 - step_bits
         self.table = table = reader.take(2 << step_bits)
-        self.peak = max(table[i] | table[i + 1] << 8 for i in range(0, len(table), 2))
+        self.peak = max(table[i] | (table[i + 1] << 8) for i in range(0, len(table), 2))
         require(self.peak < 32768, "kernel table")
         self.blocks = (self.count + 3) // 4
         self.width = features + features % 2
@@ -32,7 +32,7 @@ class Kernel:
         probes = zeros("i", self.width)
         broadcast(probes, bytearray(self.width), self.width)
         # Over a vector of zeros, the excess is the plain sum.
-        one_sided_l1(self.blocks << 8 | self.width, self.vectors, probes, self._sums)
+        one_sided_l1((self.blocks << 8) | self.width, self.vectors, probes, self._sums)
         first = (probes, features, self.values, table, self.gamma, drop)
         self._work = first + ((self.part(0, self.blocks),), broadcast, one_sided_l1, laplace)
 
@@ -40,7 +40,7 @@ class Kernel:
         """A run of blocks, in the form that `evaluate` takes."""
         vectors = self.vectors[4 * self.width * first :]
         values, sums = memoryview(self.values)[4 * first :], memoryview(self._sums)[4 * first :]
-        return ((stop - first) << 8 | self.width, vectors, values, sums, 4 * (stop - first))
+        return (((stop - first) << 8) | self.width, vectors, values, sums, 4 * (stop - first))
 
     @micropython.native
     def evaluate(self, vector: bytearray, parts: "tuple | None" = None) -> ptr16:
@@ -59,7 +59,7 @@ def _valid(vectors: ptr32, blocks: int, features: int) -> bool:
     faults = 0
     for _ in range(blocks):
         for i in range(features):
-            faults |= vectors[i] >> 7 & 0x01010101
+            faults |= (vectors[i] >> 7) & 0x01010101
         if features & 1:
             faults |= vectors[features]
         vectors = ptr32(uint(vectors) + 4 * (features + (features & 1)))

@@ -28,11 +28,11 @@ def one_sided_l1(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
         probe, end = probes, int(uint(vectors)) + block_bytes
         while int(uint(vectors)) - end:
             word = probe[0] + 0 + vectors[0]
-            first = (word >> 7 & ones) * 127 & word
+            first = (((word >> 7) & ones) * 127) & word
             word = probe[1] + 0 + vectors[1]
-            word = ((word >> 7 & ones) * 127 & word) + first
+            word = ((((word >> 7) & ones) * 127) & word) + first
             every = word + every
-            odd = (word >> 8 & lanes) + odd
+            odd = ((word >> 8) & lanes) + odd
             vectors = ptr32(uint(vectors) + 8)
             probe = ptr32(uint(probe) + 8)
         word = every - (odd << 8)  # the even lanes, modulo 2**32

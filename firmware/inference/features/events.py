@@ -35,7 +35,7 @@ _GYROSCOPE = const(13)
 class Features:
     def __init__(self, reader: Reader, features: int, channels: int) -> None:
         fade, width, self.wait, threshold = reader.fields("<HBBI")
-        require(fade <= 5 and 1 <= width <= _MEMORY and 1 <= self.wait <= _MEMORY and threshold < 1 << 24, "trigger")
+        require(fade <= 5 and 1 <= width <= _MEMORY and 1 <= self.wait <= _MEMORY and threshold < (1 << 24), "trigger")
         self.specs = specs = reader.take(5 * features)
         for at in range(0, len(specs), 5):
             kind, signal, length, back, other = specs[at : at + 5]
@@ -70,7 +70,7 @@ def advance(value: int, state: ptr32, frames: ptr16, ring: ptr32, stop: int) -> 
         frame = ptr16(uint(frames) + 12 * state[FRAME])
         state[FRAME] = state[FRAME] + 1
         last = ptr32(uint(ring) + (state[_NOW] << 2))
-        state[_NOW] = now = state[_NOW] + 8 & _RING
+        state[_NOW] = now = (state[_NOW] + 8) & _RING
         row = ptr32(uint(ring) + (now << 2))
         x, y, z = frame[0], frame[1], frame[2]
         row[0], row[1], row[2] = last[0] + x, last[1] + y, last[2] + z
@@ -79,13 +79,17 @@ def advance(value: int, state: ptr32, frames: ptr16, ring: ptr32, stop: int) -> 
         dx, dy, dz = x - (state[0] >> fade), y - (state[1] >> fade), z - (state[2] >> fade)
         state[0], state[1], state[2] = state[0] + dx, state[1] + dy, state[2] + dz
         x, y, z = x - 2048, y - 2048, z - 2048
-        value = (3 * ((x ^ x >> 31) - (x >> 31) + (y ^ y >> 31) - (y >> 31) + (z ^ z >> 31) - (z >> 31)) >> 2) + 1
-        row[_MAGNITUDE] = last[_MAGNITUDE] + (value + (x * x + y * y + z * z) // value >> 1)
+        value = (
+            (3 * ((x ^ (x >> 31)) - (x >> 31) + (y ^ (y >> 31)) - (y >> 31) + (z ^ (z >> 31)) - (z >> 31))) >> 2
+        ) + 1
+        row[_MAGNITUDE] = last[_MAGNITUDE] + ((value + (x * x + y * y + z * z) // value) >> 1)
         x, y, z = dx, dy, dz
-        value = (3 * ((x ^ x >> 31) - (x >> 31) + (y ^ y >> 31) - (y >> 31) + (z ^ z >> 31) - (z >> 31)) >> 2) + 1
-        row[_CHANGE] = last[_CHANGE] + (value + (x * x + y * y + z * z) // value >> 1)
+        value = (
+            (3 * ((x ^ (x >> 31)) - (x >> 31) + (y ^ (y >> 31)) - (y >> 31) + (z ^ (z >> 31)) - (z >> 31))) >> 2
+        ) + 1
+        row[_CHANGE] = last[_CHANGE] + ((value + (x * x + y * y + z * z) // value) >> 1)
 
-        value = row[_CHANGE] - ring[now - state[_WIDTH] + _CHANGE & _RING] & _SUM
+        value = (row[_CHANGE] - ring[(now - state[_WIDTH] + _CHANGE) & _RING]) & _SUM
         rising, state[_LEVEL] = value > state[_LEVEL], value
         resting = state[REST]
         if resting:
@@ -107,9 +111,9 @@ def _extend(ring: ptr32, now: int):
     for signal in range(8):
         at = now + signal
         total = ring[at]
-        step = total - ring[at - 8 & _RING]
+        step = total - ring[(at - 8) & _RING]
         for _ in range(_MEMORY):
-            at, total = at - 8 & _RING, total - step
+            at, total = (at - 8) & _RING, total - step
             ring[at] = total
 
 
@@ -121,24 +125,24 @@ def extract(at: int, ring: ptr32, state: ptr32, spec: ptr8, values: ptr16, count
         kind, length = spec[0], spec[2]
         signal, span = 0 if kind == _TURN else spec[1], 8 * length
         at = now + signal - 8 * spec[3]
-        if kind >> 1 == 1:  # the most or the least
+        if (kind >> 1) == 1:  # the most or the least
             value = 0 if kind == _MOST else _SUM
             for _ in range(length):
-                one = ring[at & _RING] - ring[at - 8 & _RING] & _SUM
+                one = (ring[at & _RING] - ring[(at - 8) & _RING]) & _SUM
                 if one > value if kind == _MOST else one < value:
                     value = one
                 at -= 8
         elif kind:
             other, size, square = now + signal - 8 * spec[4], 0, 0
             for _ in range(3 if kind == _TURN else 1):
-                value = (ring[at & _RING] - ring[at - span & _RING] & _SUM) // length
-                value -= (ring[other & _RING] - ring[other - span & _RING] & _SUM) // length
+                value = ((ring[at & _RING] - ring[(at - span) & _RING]) & _SUM) // length
+                value -= ((ring[other & _RING] - ring[(other - span) & _RING]) & _SUM) // length
                 size += 0 - value if value < 0 else value
                 square += value * value
                 at, other = at + 1, other + 1
-            size = (3 * size >> 2) + 1
-            value = size + square // size >> 1 if kind == _TURN else value + 8192  # type: ignore
+            size = ((3 * size) >> 2) + 1
+            value = (size + square // size) >> 1 if kind == _TURN else value + 8192  # type: ignore
         else:
-            value = (ring[at & _RING] - ring[at - span & _RING] & _SUM) // length
+            value = ((ring[at & _RING] - ring[(at - span) & _RING]) & _SUM) // length
         values[feature] = int(ilog2(value + 4)) if signal == _CHANGE and kind != _RISE else value
         spec = ptr8(uint(spec) + 5)

@@ -20,9 +20,9 @@ def project(row: ptr16, frame: ptr32, turned: ptr16):
     """Turns each row's first three values at half scale, and copies its fourth. 31 bits, rounded down."""
     for _ in range(64):
         x, y, z = row[0] - 32768, row[1] - 32768, row[2] - 32768
-        turned[0] = (frame[0] * x + frame[1] * y + frame[2] * z >> 15) + 32768
-        turned[1] = (frame[3] * x + frame[4] * y + frame[5] * z >> 15) + 32768
-        turned[2] = (frame[6] * x + frame[7] * y + frame[8] * z >> 15) + 32768
+        turned[0] = ((frame[0] * x + frame[1] * y + frame[2] * z) >> 15) + 32768
+        turned[1] = ((frame[3] * x + frame[4] * y + frame[5] * z) >> 15) + 32768
+        turned[2] = ((frame[6] * x + frame[7] * y + frame[8] * z) >> 15) + 32768
         turned[3] = row[3]
         row = ptr16(uint(row) + 16)
         turned = ptr16(uint(turned) + 16)

@@ -47,7 +47,7 @@ class Features:
             dot(a, a, 0)
         self.specs = array("H", reader.fields("<%dH" % count))
         for spec in self.specs:
-            kind, a, b, lag = spec >> 12, spec >> 9 & 7, spec >> 6 & 7, spec & 63
+            kind, a, b, lag = spec >> 12, (spec >> 9) & 7, (spec >> 6) & 7, spec & 63
             require(kind <= _LEAD and a < signals and b < signals, "feature")
             if kind >= _CORRELATION:
                 recipe = (dot(a, b, lag), dot(b, a, lag) if kind == _LEAD else _ZERO, 4 * a + _NORM, 4 * b + _NORM)
@@ -107,11 +107,11 @@ def _describe(norm: int, slots: ptr32, signals: int):
                 norm = (norm + quotient) >> 1
                 quotient = energy // norm
             whole = 10  # scaling the range to 12 bits has put the norm above 2**10
-            while norm >> whole + 1:
+            while norm >> (whole + 1):
                 whole += 1
-            mantissa = (norm >> whole - 10) - 1024
+            mantissa = (norm >> (whole - 10)) - 1024
             whole += slots[3]
-            deviation = (whole << 8) + ((mantissa + (mantissa * (1024 - mantissa) * 354 >> 20) + 2) >> 2)
+            deviation = (whole << 8) + ((mantissa + ((mantissa * (1024 - mantissa) * 354) >> 20) + 2) >> 2)
         slots[0] = (total >> 6) - 32768
         slots[1] = deviation if energy else 10 << 8
         slots[2] = ((total << 4) - (low << 10)) // span if span else 512
@@ -126,7 +126,7 @@ def _combine(recipe: ptr16, slots: ptr32, values: ptr16, count: int):
     while count:
         difference = ((slots[recipe[0]] - slots[recipe[1]]) << pad) >> pad
         if recipe[2] - _ZERO:
-            difference //= (slots[recipe[2]] * slots[recipe[3]] >> 10) + 1
+            difference //= ((slots[recipe[2]] * slots[recipe[3]]) >> 10) + 1
         values[0] = difference + 32768
         values = ptr16(uint(values) + 2)
         recipe = ptr16(uint(recipe) + 8)

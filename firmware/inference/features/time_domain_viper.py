@@ -16,13 +16,13 @@ def decimate(hop: ptr16, history: ptr16):
         older = ptr32(uint(history) - 512)
         older[0], older[1] = ptr32(history)[0], ptr32(history)[1]
         older[2], older[3] = ptr32(history)[2], ptr32(history)[3]
-        history[0] = x = (hop[0] ^ 32768) + (hop[6] ^ 32768) >> 1
-        history[1] = y = (hop[1] ^ 32768) + (hop[7] ^ 32768) >> 1
-        history[2] = z = (hop[2] ^ 32768) + (hop[8] ^ 32768) >> 1
+        history[0] = x = ((hop[0] ^ 32768) + (hop[6] ^ 32768)) >> 1
+        history[1] = y = ((hop[1] ^ 32768) + (hop[7] ^ 32768)) >> 1
+        history[2] = z = ((hop[2] ^ 32768) + (hop[8] ^ 32768)) >> 1
         x -= 32768
         y -= 32768
         z -= 32768
-        square = (x * x >> 2) + (y * y >> 2) + (z * z >> 2) >> 12
+        square = (((x * x) >> 2) + ((y * y) >> 2) + ((z * z) >> 2)) >> 12
         history[3] = 65535 if square >> 16 else square
         history[4] = ((hop[3] ^ 32768) + (hop[9] ^ 32768)) >> 1
         history[5] = ((hop[4] ^ 32768) + (hop[10] ^ 32768)) >> 1
@@ -73,8 +73,8 @@ def _sum_and_range(column: ptr16, low: int, rows: ptr32, slots: ptr32, signals: 
             memo[1], memo[2], memo[3] = total, low, low + span
         high = older_high if older_high > low + span else low + span
         low = older_low if older_low < low else low
-        bits = 8 if high - low >> 8 else 0
-        while high - low >> bits:
+        bits = 8 if (high - low) >> 8 else 0
+        while (high - low) >> bits:
             bits += 1
         slots[0], slots[1] = total + older_total, low
         slots[2], slots[3] = high, bits
@@ -86,10 +86,10 @@ def _scale(column: ptr16, row: ptr32, slots: ptr32, signals: int):
     for _ in range(signals):
         total, bits, end = slots[0] << 6, slots[3], int(uint(row)) + 256
         while int(uint(row)) - end:
-            row[0] = (column[0] << 12) - total >> bits
-            row[1] = (column[8] << 12) - total >> bits
-            row[2] = (column[16] << 12) - total >> bits
-            row[3] = (column[24] << 12) - total >> bits
+            row[0] = ((column[0] << 12) - total) >> bits
+            row[1] = ((column[8] << 12) - total) >> bits
+            row[2] = ((column[16] << 12) - total) >> bits
+            row[3] = ((column[24] << 12) - total) >> bits
             column = ptr16(uint(column) + 64)
             row = ptr32(uint(row) + 16)
         column, row = ptr16(uint(column) - 1022), ptr32(uint(row) + 32)

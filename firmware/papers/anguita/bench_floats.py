@@ -78,7 +78,7 @@ class Features:
         self.axes = (_Axis(), _Axis(), _Axis())
         self.magnitude = [0.0] * 128
         self.areas = self.older_areas = [0.0] * 4
-        self.order = [sum((i >> b & 1) << (6 - b) for b in range(7)) for i in range(128)]
+        self.order = [sum(((i >> b) & 1) << (6 - b) for b in range(7)) for i in range(128)]
         self.turns = [complex(math.cos(math.pi * k / 64), -math.sin(math.pi * k / 64)) for k in range(64)]
 
     @micropython.native
@@ -141,6 +141,6 @@ class Classifier:
         ranks = []
         for c, machine in enumerate(integer.machines):
             total = score(machine, values)
-            entry = total * integer.kernel.peak / (1 << machine.shift + integer.table_shift) + 128
+            entry = total * integer.kernel.peak / (1 << (machine.shift + integer.table_shift)) + 128
             ranks.append((integer.tables[256 * c + int(min(max(entry, 0), 255))], total))
         return ranks.index(max(ranks))

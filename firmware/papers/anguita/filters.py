@@ -105,7 +105,7 @@ def magnitude(x: ptr16, y: ptr16, z: ptr16, out: ptr16):
     root = 2048
     for i in range(64):
         a, b, c = x[i] - 32768, y[i] - 32768, z[i] - 32768
-        square = (a * a >> 2) + (b * b >> 2) + (c * c >> 2)
+        square = ((a * a) >> 2) + ((b * b) >> 2) + ((c * c) >> 2)
         quotient = square // (root | 1)
         root = ((root | 1) + quotient) >> 1
         while root:

@@ -18,7 +18,7 @@ class Spectrum:
     def __init__(self) -> None:
         sines = _QUARTER + tuple(_QUARTER[31 - k] for k in range(32)) + tuple(-s for s in _QUARTER[1:])
         self._sines = array("i", sines)
-        self._order = bytearray(sum((i >> b & 1) << (6 - b) for b in range(7)) for i in range(128))
+        self._order = bytearray(sum(((i >> b) & 1) << (6 - b) for b in range(7)) for i in range(128))
         self._bins = zeros("i", 256)
         self.first = zeros("i", 64)  # the power in bins 1 to 64
         self.second = zeros("i", 64)

@@ -76,4 +76,4 @@ def dot(a: ptr32, b: ptr32) -> int:
 
 def correlation(a: Signal, b: Signal) -> int:
     """Pearson's coefficient with 10 fraction bits, biased; rounded down."""
-    return 32768 + dot(a.centred, b.centred) // ((a.norm * b.norm >> 10) + 1)
+    return 32768 + dot(a.centred, b.centred) // (((a.norm * b.norm) >> 10) + 1)

@@ -31,9 +31,9 @@ class Classifier:
         nodes, roots, trees = self.integer.nodes, self.integer.roots, self.integer.trees
         total = 0.0
         for root in range(2 * pair * trees, 2 * (pair + 1) * trees, 2):
-            at = 4 * (roots[root] | roots[root + 1] << 8)
+            at = 4 * (roots[root] | (roots[root + 1] << 8))
             while nodes[at] != 255:
-                at = 4 * (nodes[at + 2] | nodes[at + 3] << 8) if vector[nodes[at]] > nodes[at + 1] + 0.5 else at + 4
+                at = 4 * (nodes[at + 2] | (nodes[at + 3] << 8)) if vector[nodes[at]] > nodes[at + 1] + 0.5 else at + 4
             total += nodes[at + 1]
         return total / trees
 

@@ -26,7 +26,7 @@ class Layer:
     @micropython.native
     def apply(self, inputs: ptr16, out: ptr32, sigmoid: ptr8, squash: bool = True) -> None:
         """Through the sigmoid into 16-bit values, or without `squash` into 32-bit scores."""
-        matvec(self.weights, inputs, self._sums, self.columns << 8 | self.rows)
+        matvec(self.weights, inputs, self._sums, (self.columns << 8) | self.rows)
         _finish(self._sums, self.tails, out, self.rows, sigmoid, squash)
 
 
@@ -35,7 +35,7 @@ class Classifier:
         require(classes <= 16, "class count")
         self.pairs = pairs = classes * (classes - 1) // 2
         self.trees, node_count, hidden, self.temperature = reader.fields("<HHII")
-        require(1 <= self.trees <= 255 and hidden <= 252 and 0 < self.temperature < 1 << 30, "ensemble size or unit")
+        require(1 <= self.trees <= 255 and hidden <= 252 and 0 < self.temperature < (1 << 30), "ensemble size or unit")
         self.sigmoid = reader.take(256)
         self.linear = Layer(reader, features, 2 * pairs)
         self.roots, self.nodes = reader.take(2 * pairs * self.trees), reader.take(4 * node_count)

@@ -17,7 +17,7 @@ class Classifier:
         branches = sorted(branch for node in nodes for branch in node[:2])
         require(branches == [b for b in range(2 * classes - 1) if b != classes], "tree")
         for n, (no, yes, temperature, _) in enumerate(nodes):
-            require(0 < temperature < 1 << 30 and all(b < classes or b > classes + n for b in (no, yes)), "tree")
+            require(0 < temperature < (1 << 30) and all(b < classes or b > classes + n for b in (no, yes)), "tree")
         self.scores, self.nll = zeros("i", classes - 1), bytearray(classes)
 
         below = {c: bytes((c,)) for c in range(classes)}

@@ -39,10 +39,10 @@ class BudgetedSvm:
     def read(cls, reader: Reader, features: int, classes: int) -> Self:
         kernel = Kernel.read(reader, features)
         count = len(kernel.vectors)
-        require(count % LANES == 0 and count * kernel.peak < 1 << 22, "support vector count")
+        require(count % LANES == 0 and count * kernel.peak < (1 << 22), "support vector count")
         weights = reader.array("u1", classes + cls.extra_rows, count) - 128
         temperature, nearest, gated = reader.fields("<IHH")
-        require(0 < temperature < 1 << 30 and gated <= features, "cost unit or fence")
+        require(0 < temperature < (1 << 30) and gated <= features, "cost unit or fence")
         return cls(kernel, weights, temperature, nearest, reader.array("u1", classes, gated, 2))
 
     def write(self, writer: Writer) -> None:

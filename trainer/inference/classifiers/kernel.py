@@ -49,7 +49,7 @@ class Kernel:
         require(count, "support vector count")
         require(step_bits <= 8, "kernel table")
         table = reader.array("<u2", 1 << step_bits)
-        require(table.max() < 1 << MAX_BITS, "kernel table")
+        require(table.max() < (1 << MAX_BITS), "kernel table")
         blocks = reader.array("u1", -(-count // LANES), features + features % 2, LANES)
         require(blocks.max() < 128 and not blocks[:, features:].any(), "support vector")
         return cls(blocks.transpose(0, 2, 1)[:, :, :features].reshape(-1, features)[:count], gamma, table)
@@ -64,7 +64,7 @@ class Kernel:
 
 def laplace(distance: Ints, gamma: int, table: Ints) -> Ints:
     exponent = fit32(distance * gamma)
-    return table[(exponent & 65535) * len(table) >> 16] >> np.minimum(exponent >> 16, 16)
+    return table[((exponent & 65535) * len(table)) >> 16] >> np.minimum(exponent >> 16, 16)
 
 
 def distances(rows: Ints, columns: Ints) -> NDArray[np.int16]:

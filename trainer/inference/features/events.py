@@ -74,7 +74,7 @@ class EventFeatures:
     @classmethod
     def read(cls, reader: Reader, features: int, channels: int) -> Self:
         fade, width, wait, threshold = reader.fields("<HBBI")
-        require(fade <= 5 and 1 <= width <= MEMORY and 1 <= wait <= MEMORY and threshold < 1 << 24, "trigger")
+        require(fade <= 5 and 1 <= width <= MEMORY and 1 <= wait <= MEMORY and threshold < (1 << 24), "trigger")
         specs = tuple(
             EventFeatureSpec(*row) for row in reader.array("u1", features, len(EventFeatureSpec._fields)).tolist()
         )
@@ -90,7 +90,7 @@ class EventFeatures:
 def running_sums(samples: Samples, fade: int) -> Ints:
     """Of each signal, over the whole hops. Before them, the sensor is taken to have been as in its first frame."""
     whole = samples[: len(samples) // HOP * HOP].reshape(-1, FRAME, samples.shape[1])
-    axes = whole.sum(axis=1, dtype=np.int64) + FRAME * BIAS >> 6
+    axes = (whole.sum(axis=1, dtype=np.int64) + FRAME * BIAS) >> 6
     axes = np.pad(axes, [(MEMORY + 1, 0), (0, 0)], "edge" if len(axes) else "constant")
     force = axes[:, :3]
     change = _norm(*_departures(force, fade).T)
@@ -100,8 +100,8 @@ def running_sums(samples: Samples, fade: int) -> Ints:
 @numba.njit(cache=True, nogil=True)
 def _norm(x: Any, y: Any, z: Any) -> Any:
     """Within 4 %, by one of Newton's steps from three quarters of the sum of the sizes. Of integers, or of arrays."""
-    guess = (3 * (np.abs(x) + np.abs(y) + np.abs(z)) >> 2) + 1
-    return guess + (x * x + y * y + z * z) // guess >> 1
+    guess = ((3 * (np.abs(x) + np.abs(y) + np.abs(z))) >> 2) + 1
+    return (guess + (x * x + y * y + z * z) // guess) >> 1
 
 
 @numba.njit(cache=True, nogil=True)

@@ -31,7 +31,9 @@ class GravityAlignedFeatures(TimeDomainFeatures):
         signals = decimate(axes)
         triples = [np.stack(signals[first : first + 3], axis=2) - BIAS for first in range(0, len(signals), 4)]
         frame = orient(triples[0]).transpose(0, 2, 1)
-        acceleration, *rotation = (np.moveaxis((fit32(triple @ frame) >> _BITS + 1) + BIAS, 2, 0) for triple in triples)
+        acceleration, *rotation = (
+            np.moveaxis((fit32(triple @ frame) >> (_BITS + 1)) + BIAS, 2, 0) for triple in triples
+        )
         return [*acceleration, signals[3], *(rotation[0] if rotation else ())]
 
 
@@ -48,5 +50,5 @@ def orient(acceleration: Ints) -> Ints:
 
 def _unit(vectors: Ints) -> Ints:
     """A vector of zeros stays so."""
-    vectors = vectors << _BITS >> bit_length(np.abs(vectors).max(axis=1, keepdims=True))
+    vectors = (vectors << _BITS) >> bit_length(np.abs(vectors).max(axis=1, keepdims=True))
     return fit32(vectors << _BITS) // (isqrt((vectors * vectors).sum(axis=1, keepdims=True)) + 1)

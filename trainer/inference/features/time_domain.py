@@ -96,12 +96,12 @@ class TimeDomainFeatures:
 
     @classmethod
     def read(cls, reader: Reader, count: int, channels: int) -> Self:
-        fields = [(code >> 12, code >> 9 & 7, code >> 6 & 7, code & 63) for code in reader.fields(f"<{count}H")]
+        fields = [(code >> 12, (code >> 9) & 7, (code >> 6) & 7, code & 63) for code in reader.fields(f"<{count}H")]
         require(all(kind < len(Statistic) and max(a, b) <= channels for kind, a, b, _ in fields), "feature")
         return cls(channels, tuple(FeatureSpec(Statistic(kind), a, b, lag) for kind, a, b, lag in fields))
 
     def write(self, writer: Writer) -> None:
-        writer.array("<u2", [kind << 12 | a << 9 | b << 6 | lag for kind, a, b, lag in self.specs])
+        writer.array("<u2", [(kind << 12) | (a << 9) | (b << 6) | lag for kind, a, b, lag in self.specs])
 
 
 def decimate(axes: Ints) -> list[Ints]:

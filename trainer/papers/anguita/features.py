@@ -43,7 +43,7 @@ def _shape_features(totals: list[Ints]) -> Ints:
     return np.column_stack(
         [
             *(axis.total >> 7 for axis in axes),
-            *(axis.norm * 5793 >> (28 - axis.bits) for axis in axes),  # 5793 is 2**16 / sqrt(128)
+            *((axis.norm * 5793) >> (28 - axis.bits) for axis in axes),  # 5793 is 2**16 / sqrt(128)
             correlation(x, y),
             correlation(x, z),
             correlation(y, z),

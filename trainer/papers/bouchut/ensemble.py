@@ -47,7 +47,7 @@ class Layer:
     def read(cls, reader: Reader, inputs: int, rows: int) -> Self:
         weights = reader.array("u1", rows, inputs + -inputs % 4)[:, :inputs] - 128
         tails = reader.array("<u4", rows, 2)
-        require(tails.max() < 1 << 29 and tails[:, 1].all(), "bias or divisor")
+        require(tails.max() < (1 << 29) and tails[:, 1].all(), "bias or divisor")
         return cls(weights, tails[:, 0] - _BIAS, tails[:, 1])
 
     def write(self, writer: Writer) -> None:
@@ -102,7 +102,7 @@ class Ensemble:
         require(classes <= MAX_CLASSES, "class count")
         pairs = classes * (classes - 1) // 2
         trees, count, hidden, temperature = reader.fields("<HHII")
-        require(1 <= trees <= 255 and hidden <= 252 and 0 < temperature < 1 << 30, "ensemble size or unit")
+        require(1 <= trees <= 255 and hidden <= 252 and 0 < temperature < (1 << 30), "ensemble size or unit")
         sigmoid, linear = reader.array("u1", 256), Layer.read(reader, features, 2 * pairs)
         roots, (heads, right) = reader.array("<u2", pairs, trees), reader.array("<u2", count, 2).T
         feature = heads & 255
@@ -125,7 +125,7 @@ class Ensemble:
         writer.array("u1", self.sigmoid)
         self.linear.write(writer)
         writer.array("<u2", self.forests.roots)
-        writer.array("<u2", np.column_stack([feature | threshold << 8, right]))
+        writer.array("<u2", np.column_stack([feature | (threshold << 8), right]))
         for layer in self.network:
             layer.write(writer)
 

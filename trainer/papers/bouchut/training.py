@@ -46,7 +46,7 @@ def train(dataset: Dataset, options: Options) -> TrainedStages:
 
     def fits(ensemble: Ensemble) -> bool:
         model = Model(dataset.classes, final.feature_set, final.quantiser, ensemble)
-        return len(ensemble.forests.nodes) < 1 << 16 and model_file.size(model) + network_bytes <= budget
+        return len(ensemble.forests.nodes) < (1 << 16) and model_file.size(model) + network_bytes <= budget
 
     budget = options.max_bytes or min(_BYTES_PER_CLASS * max(classes, 6), model_file.MAX_BYTES)
     network_bytes = Layer.size(3 * len(whole.forests), pairwise.HIDDEN) + Layer.size(pairwise.HIDDEN, classes)

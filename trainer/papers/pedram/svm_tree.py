@@ -57,7 +57,7 @@ class SvmTree:
         branches = sorted(branch for node in nodes for branch in node[:2])
         require(branches == [b for b in range(2 * classes - 1) if b != classes], "tree")
         for n, (no, yes, temperature, _) in enumerate(nodes):
-            require(0 < temperature < 1 << 30 and all(b < classes or b > classes + n for b in (no, yes)), "tree")
+            require(0 < temperature < (1 << 30) and all(b < classes or b > classes + n for b in (no, yes)), "tree")
         return cls(kernel, tuple(nodes))
 
     def write(self, writer: Writer) -> None:
