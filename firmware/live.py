@@ -1,41 +1,43 @@
-"""The deployed IMU driver, its recovery from faults and the recogniser, for a program of your own (docs/python.md)."""
+"""The sensor API: the deployed IMU driver and the pipeline, for a program of your own (docs/python.md)."""
 
 from time import sleep_ms
 
 from . import settings
 from .feed import Recogniser
+from .imu import GYROSCOPE_OFF, GYROSCOPE_REQUIRED
 from .sampling.sampler import Sampler
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .feed import OnDetection
 
 
 class Wearable(Recogniser):
     """Loop over it, with `for` or `async for`. It yields itself for each window, and when the IMU fails or returns."""
 
-    def __init__(self) -> None:
-        Recogniser.__init__(self)
+    def __init__(self, on_detection: "OnDetection | None" = None) -> None:
+        Recogniser.__init__(self, on_detection=on_detection)
         self.window = -1
         self.fault: str | None = None
-        gyroscope = any(stage.channels == 6 for stage in self._detectors + [self._pipeline])
-        self._sampler = Sampler(settings.load(), gyroscope, self._pipeline.hop)
+        pipeline = self._pipeline
+        gyroscope = GYROSCOPE_REQUIRED if pipeline.needs_gyroscope else GYROSCOPE_OFF
+        self._sampler = Sampler(settings.load(), gyroscope, pipeline.hop, pipeline.low_latency)
 
     def poll(self) -> int:
-        """For a main loop of your own: returns 0 if there is news, and otherwise the milliseconds to wait at most."""
-        sampler = self._sampler
-        while True:
-            wait = sampler.poll()
-            fault = sampler.fault and sampler.fault[1]
-            if wait and fault != self.fault:
-                self.fault, self.activity, self.raw, self.confidence = fault, "unknown", "unknown", 0
-                self.detections = ()
+        """Serves a main loop of your own. Returns 0 if there is news, and otherwise the most milliseconds to wait."""
+        pipeline, sampler = self._pipeline, self._sampler
+        while not (wait := pipeline.poll(sampler)):
+            if pipeline.window is not None:
+                self._publish_window()
+                self.window, self.fault = pipeline.window, None
                 return 0
-            if wait:
-                return wait
-            if sampler.lost:
-                sampler.lost = 0
-                self._pipeline.restart()
-            self._first = sampler.end - 64
-            if self._step():
-                self.window, self.fault = (sampler.end >> 6) - 2, None
-                return 0
+        message = sampler.fault and sampler.fault[1]
+        if message == self.fault:
+            return wait
+        self.fault = message
+        self.activity = self.raw = "unknown"
+        self.confidence, self.detections = 0, ()
+        return 0
 
     def __iter__(self) -> "Wearable":
         return self

@@ -1,30 +1,39 @@
-"""What `deploy`, `calibrate` and `record --start` have stored beside the firmware."""
+"""Reads what `deploy`, `calibrate` and `record --start` have stored beside the firmware."""
 
 import json
 import os
 from array import array
 
+from micropython import const
+
 FOLDER = __file__.rsplit("/", 1)[0]
-MODEL = FOLDER + "/model.vhm"
+_ROTATION_ONE = const(1 << 14)
 
 
 def load() -> dict:
-    """Raises `OSError` or `ValueError` if they are missing or damaged."""
-    with open(FOLDER + "/settings.json") as file:
-        settings = json.load(file)
-    if not isinstance(settings, dict) or not all(key in settings for key in ("bus", "sda", "scl", "hold")):
+    """Returns settings.json, with the paths of the `model` and the `detectors`, and any `rotation` and `raw_log`.
+
+    Raises `OSError` or `ValueError` if a file is missing or damaged.
+    """
+    settings = _read("settings.json")
+    if not all(key in settings for key in ("bus", "sda", "scl", "hold")):
         raise ValueError
-    if "rotation.json" in os.listdir(FOLDER):
-        with open(FOLDER + "/rotation.json") as file:
-            rotation = json.load(file)
-        matrix = rotation.get("matrix", ()) if isinstance(rotation, dict) else ()
-        if len(matrix) != 9 or not all(isinstance(n, int) and abs(n) <= 16384 for n in matrix):
+    settings["folder"], settings["model"] = FOLDER, FOLDER + "/model.vhm"
+    settings["detectors"] = [FOLDER + "/events%d.vhm" % n for n in range(settings.get("detectors", 0))]
+    present = os.listdir(FOLDER)
+    if "rotation.json" in present:
+        matrix = _read("rotation.json").get("matrix", ())
+        if len(matrix) != 9 or not all(isinstance(n, int) and abs(n) <= _ROTATION_ONE for n in matrix):
             raise ValueError
         settings["rotation"] = array("h", matrix)
-    if "raw.json" in os.listdir(FOLDER):
-        with open(FOLDER + "/raw.json") as file:
-            settings["tape"] = json.load(file)
-    if count := settings.pop("detectors", 0):
-        settings["events"] = [FOLDER + "/events%d.vhm" % n for n in range(count)]
-    settings.update(folder=FOLDER, model=MODEL)
+    if "raw.json" in present:
+        settings["raw_log"] = _read("raw.json")
     return settings
+
+
+def _read(name: str) -> dict:
+    with open(FOLDER + "/" + name) as file:
+        content = json.load(file)
+    if not isinstance(content, dict):
+        raise ValueError
+    return content

@@ -1,4 +1,4 @@
-"""What main.py calls. It imports little, because some boards switch off unless a pin goes high at once."""
+"""The entry point that main.py calls. It imports little, because some boards switch off unless a pin rises at once."""
 
 import sys
 
@@ -9,13 +9,14 @@ from . import import_and_unload
 
 def main() -> None:
     try:
-        chosen = import_and_unload("settings").load()
+        settings = import_and_unload("settings").load()
     except (OSError, ValueError):
         print('{"event":"error","code":"settings","message":"damaged settings; deploy, or calibrate, again"}')
         return
-    for pin in chosen["hold"]:
-        # An ESP32 lets a pin go in light sleep, unless it is held.
-        Pin(pin, Pin.OUT, value=1, **({"hold": True} if sys.platform == "esp32" else {}))
+    # An ESP32 lets a pin go in light sleep, unless the pin is held.
+    options = {"hold": True} if sys.platform == "esp32" else {}
+    for pin in settings["hold"]:
+        Pin(pin, Pin.OUT, value=1, **options)
     from .app.application import Application
 
-    Application(chosen).run()
+    Application(settings).run()

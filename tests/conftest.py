@@ -6,10 +6,10 @@ import pytest
 from support import gesturing, person
 
 from host_tools.cli import main
-from trainer.inference import model_file
+from trainer import models
 from trainer.readers import sources
-from trainer.training import events as event_training
-from trainer.training.methods import METHODS, train
+from trainer.training.events import train_detector
+from trainer.training.methods import METHODS, train_model
 from trainer.training.options import Options
 
 KINDS = {method: {"method": method} for method in METHODS}
@@ -19,12 +19,12 @@ KINDS["anyhow"] = {"any_orientation": True, "steps": ("walk", "run"), "refuse_fa
 @pytest.fixture(scope="session")
 def trained():
     """A small model of made-up people, by its name in `KINDS`."""
-    return cache(lambda kind: train([person(n) for n in range(1, 5)], Options(**KINDS[kind])).model)
+    return cache(lambda kind: train_model([person(n) for n in range(1, 5)], Options(**KINDS[kind])).model)
 
 
 @pytest.fixture(scope="session")
 def detector():
-    return event_training.train([gesturing(n, 10) for n in (1, 2)], Options(folds=2)).detector
+    return train_detector([gesturing(n, 10) for n in (1, 2)], Options(events=True, folds=2)).model
 
 
 @pytest.fixture(params=KINDS)
@@ -34,7 +34,7 @@ def model(request, trained):
 
 @pytest.fixture
 def model_path(trained, tmp_path):
-    model_file.save(trained(Options.method), tmp_path / "model.vhm")
+    models.save(trained(Options.method), tmp_path / "model.vhm")
     return tmp_path / "model.vhm"
 
 

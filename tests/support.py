@@ -112,11 +112,13 @@ def write_csv(path, *recordings):
 
 
 def assert_identical(model, recordings, on):
-    """Features, scores, decisions and confidences from the firmware equal the host's in every window."""
-    traces = replay.as_traces(model, recordings, list(replay.firmware_windows(model, recordings, on)))
-    for recording, trace in zip(recordings, traces, strict=True):
-        for field, got, expected in zip(trace._fields, trace, model.trace(recording), strict=True):
-            np.testing.assert_array_equal(got, expected, f"{field} of {recording.name}")
+    """Every feature, score, decision and confidence from the firmware equals the host's. Returns the traces."""
+    replayed = replay.Replay(model, recordings, on).run()
+    for recording, trace in zip(recordings, replayed.traces, strict=True):
+        for field, expected in vars(model.trace(recording)).items():
+            got = getattr(trace, field)
+            np.testing.assert_array_equal(got.ravel(), expected.ravel(), f"{field} of {recording.name}")
+    return replayed.traces
 
 
 def rig_files(samples):
@@ -137,3 +139,15 @@ def on_rig(script, samples, files, heap="32M"):
     """
     lines = unix.run("import json\nfrom rig import Rig\n" + script, rig_files(samples) | files, heap=heap)
     return [json.loads(line) for line in lines if line]
+
+
+def published_row(page, heading, title):
+    """Returns the cells, by column, of the first table row below a page's `heading` that starts with `title`."""
+    path = ROOT / "README.md" if page == "README" else ROOT / "docs" / "results" / f"{page}.md"
+    section = path.read_text(encoding="utf-8").partition(f"## {heading}\n")[2]
+    for block in section.strip().split("\n\n"):
+        header, *rows = ([cell.strip(" *") for cell in line.strip("|").split("|")] for line in block.splitlines())
+        for cells in rows:
+            if cells[0].startswith(title):
+                return dict(zip(header, cells, strict=True))
+    raise AssertionError(f"{path} has no row {title!r} below {heading!r}")

@@ -14,7 +14,7 @@ from host_tools import targets
 from host_tools.device import activity_log
 from host_tools.report import days
 from host_tools.targets import unix
-from trainer.inference import model_file
+from trainer import models
 
 WRITER = """
 import json, os
@@ -22,13 +22,13 @@ from array import array
 from viperhar.app.activity_log import ActivityLog
 results = array("i", bytes(64))
 
-def wear(journal, windows):
+def wear(log, windows):
     for window, activity, steps in windows:
         results[8] = activity
         results[11] += steps
-        if journal.add(window):
-            journal.flush()
-    journal.flush()
+        if log.add(window):
+            log.flush()
+    log.flush()
 """
 SHOW = "\nprint(json.dumps(''.join(open(n).read() for n in ('activity.old', 'activity.log') if n in os.listdir())))"
 NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
@@ -42,10 +42,10 @@ def written(script):
 @needs_unix
 def test_a_power_cut_costs_only_the_torn_line_and_the_clock():
     content = written(f"""
-journal = ActivityLog(".", ["sit", "wälk"], results, True)
-wear(journal, [(window, window // 60, window // 60) for window in range(70)])
-journal.date({int(1000 * NOON.timestamp())}, 60)
-wear(journal, [(window, 1, 2) for window in range(70, 94)])
+log = ActivityLog(".", ["sit", "wälk"], results, True)
+wear(log, [(window, window // 60, window // 60) for window in range(70)])
+log.set_origin({int(1000 * NOON.timestamp())}, 60)
+wear(log, [(window, 1, 2) for window in range(70, 94)])
 with open("activity.log", "a") as file:
     file.write('[94,1,')
 wear(ActivityLog(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (None, 0, 0), (5, 0, 0)])
@@ -65,9 +65,9 @@ wear(ActivityLog(".", ["sit", "wälk"], results, True), [(0, 0, 0), (1, 0, 0), (
 def test_a_week_fits_whenever_it_is_pulled():
     """Of 16 days with a change of activity every 45 s, day and night. Only one of the two files is ever sure."""
     content = written(f"""
-journal = ActivityLog(".", ["resting", "walking"], results, True)
-journal.date({int(1000 * NOON.timestamp())}, 0)
-wear(journal, ((window, window // 35 % 2, window // 35 % 2 * 2) for window in range(16 * 67500)))
+log = ActivityLog(".", ["resting", "walking"], results, True)
+log.set_origin({int(1000 * NOON.timestamp())}, 0)
+wear(log, ((window, window // 35 % 2, window // 35 % 2 * 2) for window in range(16 * 67500)))
 """)
     entries = activity_log.entries(content)
     assert entries[-1].end_time == NOON + timedelta(days=16, seconds=1.28)
@@ -87,7 +87,7 @@ rig.schedule([(3, say(b"@x;@17000")), (5, say(b"00000000,-300;")), (9, rig.inter
 rig.wear()
 print(json.dumps({"log": open("viperhar/activity.log").read()}))
 """
-    lines = on_rig(script, person(9).samples, deployed(model_file.load(model_path), watchdog=True))
+    lines = on_rig(script, person(9).samples, deployed(models.load(model_path), watchdog=True))
     first = activity_log.entries(lines[-1]["log"].encode())[0].start_time
     assert first.timestamp() == pytest.approx(1_700_000_000 - 5 + 1.28, abs=1.3)
     assert first.utcoffset() == timedelta(hours=-5)
@@ -95,7 +95,7 @@ print(json.dumps({"log": open("viperhar/activity.log").read()}))
 
 @needs_unix
 def test_old_and_new_entries_are_pulled_as_a_table_and_a_picture(cli, tmp_path):
-    files = deployed(model_file.load("everyday"))
+    files = deployed(models.load("everyday"))
     unix.write_files(tmp_path / "flash", files | {"viperhar/activity.log": (FIRST / "activity.log").read_bytes()})
     with unix_board(tmp_path, person(9, motions={"walk": MOTIONS["walk"]}).samples) as port:
         cli.lines("monitor", "--port", port, "--count", 20)
@@ -109,7 +109,6 @@ def test_old_and_new_entries_are_pulled_as_a_table_and_a_picture(cli, tmp_path):
     assert re.search(r"day \d+ \w+ 20\d\d", page)
 
 
-def test_a_long_recording_is_shown_by_the_day(cli, model_path, tmp_path, monkeypatch):
-    monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
+def test_a_long_recording_is_shown_by_the_day(cli, model_path, tmp_path):
     cli.text("run", model_path, write_csv(tmp_path / "<b>.csv", person(9, seconds=920)), "--html", tmp_path / "a.html")
     assert "&lt;b&gt;.csv 9, day 1" in (tmp_path / "a.html").read_text()

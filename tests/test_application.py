@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 from support import deployed, needs_unix, on_rig, person
 
+from trainer import models
 from trainer.inference import model_file
 
 pytestmark = needs_unix
@@ -43,7 +44,7 @@ rig.wear()
 
 @pytest.fixture
 def board_files(model_path):
-    return deployed(model_file.load(model_path), watchdog=True)
+    return deployed(models.load(model_path), watchdog=True)
 
 
 def test_a_day_of_faults(board_files):
@@ -110,14 +111,14 @@ machine.lightsleep = lightsleep
 rig.schedule([(10, lambda: rig.stall(3)), (20, rig.interrupt)])
 rig.wear()
 """
-    lines = on_rig(script, person(9).samples, deployed(model_file.load(model_path), light_sleep=True))
+    lines = on_rig(script, person(9).samples, deployed(models.load(model_path), light_sleep=True))
     assert [line["code"] for line in lines if "code" in line] == ["overflow"]
     assert lines[-2]["window"] > 10
 
 
 @pytest.mark.parametrize(("content", "cause"), [(None, "missing"), (b"VHAR" + bytes(40), "corrupt")])
 def test_a_bad_model_is_reported_until_it_is_mended(model_path, content, cause):
-    files = deployed(model_file.load(model_path))
+    files = deployed(models.load(model_path))
     files["good.vhm"] = files.pop("viperhar/model.vhm")
     if content:
         files["viperhar/model.vhm"] = content
@@ -131,8 +132,6 @@ rig.wear()
     assert lines[0]["code"] == "model"
     assert cause in lines[0]["message"]
     hellos = [line.get("model") for line in lines if line.get("event") == "hello"]
-    assert [model for model, _ in itertools.groupby(hellos)] == [
-        None,
-        board_files.model_id(model_file.load(model_path)),
-    ]
+    good_id = model_file.model_id(models.load(model_path))
+    assert [model for model, _ in itertools.groupby(hellos)] == [None, good_id]
     assert lines[-2]["activity"] == "lie"

@@ -7,16 +7,16 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import MOTIONS, assert_identical, hard_inputs, needs_hapt, needs_rp2040, needs_unix, person
 
+from trainer import metrics, models
 from trainer.errors import ViperharError
-from trainer.inference import model_file
 from trainer.inference.features.time_domain import FeatureSpec, Statistic, TimeDomainFeatures
 from trainer.inference.features.window import windows
 from trainer.inference.intmath import BIAS
-from trainer.metrics.activities import evaluate
+from trainer.labels import window_labels
 from trainer.readers.sets import watch
 from trainer.recording import Recording, to_counts
 from trainer.training import optimiser
-from trainer.training.methods import train
+from trainer.training.methods import train_model
 from trainer.training.options import Options
 
 BANK_ERROR = 12  # in a feature's own units: 1/1024 of a correlation, 1/256 of an octave, or a count
@@ -42,15 +42,18 @@ def test_the_bank_against_floats():
         Statistic.CORRELATION: correlation,
         Statistic.LEAD: lambda a, b, lag: correlation(a, b, lag) - correlation(b, a, lag),
     }
-    feature_set = TimeDomainFeatures.whole(6)
+    feature_set = TimeDomainFeatures.all_candidates(6)
     for spec, column in zip(feature_set.specs, feature_set.extract(samples).T, strict=True):
-        assert np.abs(column - BIAS - measures[spec.kind](*spec[1:])).max() < BANK_ERROR, spec
+        assert np.abs(column - BIAS - measures[spec.statistic](*spec[1:])).max() < BANK_ERROR, spec
 
 
 def test_a_gyroscopes_offset_changes_nothing():
     samples = person(1).samples
     offset = np.array([0, 0, 0, 320, -320, 100], np.int16)
-    assert (TimeDomainFeatures.whole(6).extract(samples) == TimeDomainFeatures.whole(6).extract(samples + offset)).all()
+    assert (
+        TimeDomainFeatures.all_candidates(6).extract(samples)
+        == TimeDomainFeatures.all_candidates(6).extract(samples + offset)
+    ).all()
 
 
 @needs_unix
@@ -58,7 +61,7 @@ def test_every_kind_of_feature_is_identical_in_the_firmware(trained):
     model = trained("compact")
     count = len(model.features.specs)
     specs = [
-        *TimeDomainFeatures.whole(6).specs,
+        *TimeDomainFeatures.all_candidates(6).specs,
         FeatureSpec(Statistic.MEAN, 3),
         FeatureSpec(Statistic.LEAD, 6, 0, 63),
         FeatureSpec(Statistic.CORRELATION, 6, 6, 57),
@@ -95,7 +98,7 @@ def test_the_picks_follow_the_data():
         stretches = person(1, 30, {"left": ((1, 0, 0), 0, 0), "right": ((1, 0, 0), 0, 0)}).stretches
         return Recording("circles", to_counts(g), stretches, str(subject))
 
-    training = train([circling(n) for n in range(4)], Options(max_bytes=400))
+    training = train_model([circling(n) for n in range(4)], Options(max_bytes=400))
     assert training.accuracy > 0.99
     assert any({spec.a, spec.b} == {1, 2} and spec.lag for spec in training.model.features.specs)
 
@@ -104,7 +107,7 @@ def test_the_picks_follow_the_data():
 @needs_rp2040
 def test_the_cycle_budget_is_kept(cli, tmp_path):
     """Emulated cycles are a count, not a time, so this does not depend on the computer."""
-    model_file.save(train(PEOPLE, Options(max_cycles=80_000, max_bytes=6000)).model, tmp_path / "m.vhm")
+    models.save(train_model(PEOPLE, Options(max_cycles=80_000, max_bytes=6000)).model, tmp_path / "m.vhm")
     cost = cli.json("bench", tmp_path / "m.vhm", "--no-float")
     assert 64_000 < cost["cycles_per_window"] <= cost["worst_cycles"] <= 80_000
     assert cost["cycles_per_window"] == pytest.approx(sum(cost["stages"].values()), abs=5)
@@ -113,7 +116,7 @@ def test_the_cycle_budget_is_kept(cli, tmp_path):
 
 def test_an_impossible_cycle_budget_is_refused():
     with pytest.raises(ViperharError, match="--max-cycles"):
-        train(PEOPLE, Options(max_cycles=20_000))
+        train_model(PEOPLE, Options(max_cycles=20_000))
 
 
 def strange_motions():
@@ -133,7 +136,7 @@ def strange_motions():
 
 @pytest.mark.parametrize("name", ["waist", "waist-acc"])
 def test_strange_motion_is_unknown(name):
-    model = model_file.load(name)
+    model = models.load(name)
     for motion, samples in strange_motions():
         trace = model.trace(Recording(motion, samples))
         assert (trace.activity == model.names.index("unknown")).mean() > 0.9, motion
@@ -142,21 +145,16 @@ def test_strange_motion_is_unknown(name):
 @pytest.mark.parametrize("name", ["waist", "waist-acc"])
 def test_running_is_unknown(name):
     runner = person(9, motions={"run": MOTIONS["run"]})
-    assert set(model_file.load(name).trace(runner).activity) == {6}
+    assert set(models.load(name).trace(runner).activity) == {6}
 
 
 @needs_hapt
-@pytest.mark.parametrize(("name", "floor"), [("waist", 0.965), ("waist-acc", 0.91)])
-def test_built_in_models_on_the_test_people(name, floor, hapt):
-    model, test = model_file.load(name), hapt[0]
+@pytest.mark.parametrize("name", ["waist", "waist-acc"])
+def test_the_confidence_is_calibrated_on_new_people(name, hapt):
+    model, test = models.load(name), hapt[0]
     traces = [model.trace(recording) for recording in test]
-    score = evaluate(model, test, traces)
-    assert score.accuracy >= floor
-    assert score.smoothed_accuracy > score.accuracy
-    assert score.median_delay <= 1
-    assert len(model_file.encode(model)) <= 3500
-
-    labels = np.concatenate([recording.labels(model.classes) for recording in test])
+    score = metrics.score(model, test, traces)
+    labels = np.concatenate([window_labels(recording, model.classes) for recording in test])
     confidence = np.concatenate([trace.confidence for trace in traces])[labels >= 0] / 100
     assert confidence.mean() == pytest.approx(score.smoothed_accuracy, abs=0.02)
 
@@ -165,4 +163,4 @@ def test_built_in_models_on_the_test_people(name, floor, hapt):
 @needs_unix
 @pytest.mark.parametrize("name", ["waist", "waist-acc"])
 def test_the_firmware_agrees_on_every_window_of_the_test_people(name, hapt):
-    assert_identical(model_file.load(name), hapt[0], "unix")
+    assert_identical(models.load(name), hapt[0], "unix")

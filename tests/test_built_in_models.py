@@ -4,6 +4,7 @@ import pytest
 from support import needs_data
 
 from host_tools.reproduce.models import RECIPES
+from trainer import models
 from trainer.inference import model_file
 from trainer.readers.sets import SETS
 
@@ -19,9 +20,9 @@ def case(name):
 
 
 def test_every_built_in_model_has_a_recipe():
-    assert set(RECIPES) == {*model_file.BUILT_IN, *model_file.DETECTORS}
+    assert set(RECIPES) == {*models.BUILT_IN_MODELS, *models.BUILT_IN_DETECTORS}
 
 
-@pytest.mark.parametrize("name", map(case, RECIPES))
+@pytest.mark.parametrize("name", [case(name) for name in RECIPES])
 def test_a_rebuild_gives_the_same_bytes(name):
-    assert model_file.encode(RECIPES[name].learn()) == model_file.encode(model_file.load_either(name))
+    assert model_file.encode(RECIPES[name].train().model) == model_file.encode(models.load(name))

@@ -8,11 +8,9 @@ from scipy.spatial.transform import Rotation as Turn
 from support import TARGETS, hard_inputs, needs_hapt, person, write_csv
 
 from host_tools import targets
-from trainer import calibration
+from trainer import calibration, metrics, models
 from trainer.errors import ViperharError
-from trainer.inference import model_file
 from trainer.inference.rotation import Rotation
-from trainer.metrics.activities import evaluate
 from trainer.recording import Recording
 
 ERROR_DEGREES = 3
@@ -86,10 +84,9 @@ def test_the_waist_reference_is_the_training_peoples_mean(hapt):
 
 @needs_hapt
 def test_turned_test_people_come_within_two_points(hapt):
-    model = model_file.load("waist")
+    model = models.load("waist")
     turned = [TURNS[int(r.subject) % len(TURNS)].rotate(r) for r in hapt[0]]
     straight, calibrated = (
-        evaluate(model, recordings, [model.trace(r) for r in recordings]).accuracy
-        for recordings in (hapt[0], calibration.by_person(turned))
+        metrics.evaluate(model, recordings).accuracy for recordings in (hapt[0], calibration.by_person(turned))
     )
     assert calibrated > straight - 0.02

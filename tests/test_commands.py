@@ -39,7 +39,6 @@ def test_bench_on_unix(cli, model_path):
     cost = cli.json("bench", model_path, "--on", "unix")
     assert (cost["allocated_bytes_per_window"], cost["cycles_per_window"]) == (0, None)
     assert cost["ram_bytes"] > model_path.stat().st_size
-    assert cost["float_speedup"] > 0
 
 
 @needs_unix

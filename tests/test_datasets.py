@@ -7,6 +7,7 @@ from support import person, write_csv
 
 from host_tools.targets.unix import write_files
 from trainer.errors import ViperharError
+from trainer.labels import window_labels
 from trainer.readers import sources
 from trainer.readers.sets import SETS
 from trainer.training.dataset import Dataset
@@ -27,7 +28,7 @@ def test_hapt_zipped_or_unpacked(hapt_folder, tmp_path):
         (recording,) = sources.read(source).recordings
         assert recording.subject == "2"
         assert recording.samples[0].tolist() == [4096, -2048, 1024, 180 * 16, 0, 0]
-        assert recording.labels(["standing", "sitting"]).tolist() == [0, -1, -1, 1, -1]
+        assert window_labels(recording, ["standing", "sitting"]).tolist() == [0, -1, -1, 1, -1]
 
 
 def test_damaged_hapt(hapt_folder):

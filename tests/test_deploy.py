@@ -1,5 +1,6 @@
 """The real mpremote and ampy against the unix port behind a serial port."""
 
+import ast
 import json
 import shutil
 import subprocess
@@ -14,10 +15,10 @@ from serial_rig import emulating, unix_board
 from support import deployed, needs_unix, person, write_csv
 
 from host_tools.deploy import board as boards
-from host_tools.deploy import install
+from host_tools.deploy import bundle, install
 from host_tools.targets import build, unix
+from trainer import models
 from trainer.errors import ViperharError
-from trainer.inference import model_file
 
 PICO = boards.load("pico")
 PROBE = {"version": [1, 28, 0], "mpy": 4870, "heap": 220000, "block": 4096, "free_blocks": 300}
@@ -41,7 +42,7 @@ def test_emulate_deploy_monitor_with_no_image(cli, model_path, tmp_path, monkeyp
 def test_only_changes_are_copied_and_the_users_files_survive(cli, model_path, tmp_path):
     own = {"main.py": b"print('mine')", "boot.py": b"# mine", "main_backup1.py": b"# older", "data.txt": b"1"}
     flash = tmp_path / "flash"
-    unix.write_files(flash, own | deployed(model_file.load(model_path)) | own)
+    unix.write_files(flash, own | deployed(models.load(model_path)) | own)
     unix.write_files(flash, {"viperhar/retired.mpy": b"M", "viperhar/app/application.mpy": b"damaged"})
     with unix_board(tmp_path, person(9).samples) as port:
         deploy = ("deploy", model_path, "--board", "pico", "--port", port)
@@ -102,7 +103,7 @@ def test_a_deploy_cut_off_at_any_point_is_safe_and_can_be_mended(cli, trained, t
     state_after(2, archive)
     (line,) = unix.run(f"import os\nos.chdir('{tmp_path}/flash')\nexec(open('main.py').read())", {})
     assert "cut off" in json.loads(line)["message"]
-    model_file.save(new_model, tmp_path / "new.vhm")
+    models.save(new_model, tmp_path / "new.vhm")
     with unix_board(tmp_path, person(9).samples) as port:
         cli.json("deploy", tmp_path / "new.vhm", "--board", "pico", "--port", port)
         assert cli.lines("monitor", "--port", port, "--count", 1)[0]["activity"] in new_model.classes
@@ -165,3 +166,29 @@ def test_a_model_that_does_not_fit_is_refused(change, remedy):
     install.check_room(PROBE, files, files)
     with pytest.raises(ViperharError, match=remedy):
         install.check_room(PROBE | change, files, files)
+
+
+def imported_names(module):
+    """Yields the modules of the package that one imports, by a statement or by `import_and_unload`."""
+    for node in ast.walk(ast.parse(build.sources()[module].read_text())):
+        match node:
+            case ast.ImportFrom(module=str(name), level=level) if level:
+                yield "/".join([*module.split("/")[:-level], *name.split(".")])
+            case ast.Call(func=ast.Name(id="import_and_unload"), args=[ast.Constant(value=name)]):
+                yield name.replace(".", "/")
+
+
+def test_every_module_that_a_deployed_one_imports_is_deployed(model):
+    """Many are imported only on a rare path, such as a fault, where a missing one would not show until it is worn."""
+    modules = bundle.module_names(model)
+    present = {name.removesuffix("/__init__") for name in modules}
+    wanted = {name for module in modules for name in imported_names(module)}
+    assert "app/watchdog" in wanted
+    assert wanted - present == set()
+
+
+def test_a_deploy_with_no_model_mentions_everyday(cli, tmp_path):
+    cli.text("deploy", "--board", "pico", "--out", tmp_path / "default")
+    assert "deploy `everyday`" in " ".join(cli.notes.split())
+    cli.text("deploy", "waist", "--board", "pico", "--out", tmp_path / "named")
+    assert "everyday" not in cli.notes

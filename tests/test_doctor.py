@@ -9,7 +9,7 @@ from host_tools.cli import main
 from host_tools.doctor import diagnostics
 from host_tools.simulation.boards import PicoBoard
 from host_tools.targets import unix
-from trainer.inference import model_file
+from trainer import models
 
 STILL = person(9, motions={"lie": MOTIONS["lie"]}).samples
 NAMES = ["MicroPython", "Memory", "Flash", "I2C scan", "IMU", "Rate", "Gravity", "Noise", "Kernels", "Speed"]
@@ -41,7 +41,7 @@ def test_a_healthy_pico_and_one_with_a_bad_chip(failures):
 
 @needs_unix
 def test_the_board_is_left_as_it_was_and_wrong_bits_are_noticed(failures, tmp_path, monkeypatch):
-    files = deployed(model_file.load("waist"), log=False)
+    files = deployed(models.load("waist"), log=False)
     unix.write_files(flash := tmp_path / "flash", files)
     right = diagnostics._expected
     monkeypatch.setattr(

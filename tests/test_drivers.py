@@ -7,8 +7,7 @@ import pytest
 from scipy.signal import resample_poly
 from support import deployed, needs_hapt, needs_unix, on_rig
 
-from trainer.inference import model_file
-from trainer.metrics.activities import evaluate
+from trainer import metrics, models
 from trainer.recording import to_counts
 
 pytestmark = needs_unix
@@ -32,7 +31,7 @@ NO_GYROSCOPE = ("Lis3dh", "Bma423")
 SETUPS = [
     (chip, gyroscope) for chip in CHIPS for gyroscope in (False, True) if not (gyroscope and chip in NO_GYROSCOPE)
 ]
-WAIST = model_file.load("waist")
+WAIST = models.load("waist")
 FINE_HZ = 800  # a chip picks the nearest of these samples
 LEVEL_G, LEVEL_DPS = np.array([1, -0.5, 5]), np.array([10, -200, 700])
 WAVE = np.sin(2 * np.pi * np.arange(FINE_HZ)[:, None] / FINE_HZ * 2)  # 2 Hz
@@ -119,7 +118,7 @@ except SensorError as error:
 @needs_hapt
 @pytest.mark.parametrize("chip", CHIPS)
 def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
-    model = model_file.load("waist-acc" if chip in NO_GYROSCOPE else "waist")
+    model = models.load("waist-acc" if chip in NO_GYROSCOPE else "waist")
     person = [recording for recording in hapt[0] if recording.subject == "2"]
     played = []
     for recording in person:
@@ -127,5 +126,5 @@ def test_a_hapt_person_scores_the_same_through_each_chip(chip, hapt):
         fine = np.clip(np.rint(fine), -32768, 32767)
         delivered = capture(chip, model.features.channels == 6, recording.windows + 1, fine)[0]
         played.append(replace(recording, samples=delivered))
-    direct, through = (evaluate(model, rs, [model.trace(r) for r in rs]).accuracy for rs in (person, played))
+    direct, through = (metrics.evaluate(model, rs).accuracy for rs in (person, played))
     assert through == pytest.approx(direct, abs=0.015 if chip == "Lis3dh" else 0.005)  # its steps are 16 mg

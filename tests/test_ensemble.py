@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from support import MOTIONS, assert_identical, hard_inputs, needs_unix, person
 
+from trainer import metrics
 from trainer.errors import ViperharError
-from trainer.metrics.activities import evaluate
 from trainer.papers.bouchut import training as bouchut_training
 from trainer.papers.bouchut import voters as pairwise
 from trainer.papers.bouchut.ensemble import Layer, tally
 from trainer.papers.feature_selection import select
 from trainer.training.dataset import Dataset
-from trainer.training.methods import train
+from trainer.training.methods import train_model
 from trainer.training.options import Options
 
 VOTE_ERROR = 3  # of 255, on average
@@ -45,12 +45,14 @@ def test_integer_votes_follow_scikit_learns(trained):
 def test_the_summed_version_in_the_firmware(trained):
     model = trained("ensemble")
     model = replace(model, classifier=replace(model.classifier, network=()))
-    assert evaluate(model, [person(9)], [model.trace(person(9))]).accuracy > 0.95
+    assert metrics.score(model, [person(9)], [model.trace(person(9))]).accuracy > 0.95
     assert_identical(model, [person(9), *hard_inputs()], "unix")
 
 
 def test_two_classes_and_too_many():
     two = {name: MOTIONS[name] for name in ("walk", "run")}
-    assert train([person(n, motions=two) for n in range(2)], Options(method="ensemble")).accuracy > 0.95
+    assert train_model([person(n, motions=two) for n in range(2)], Options(method="ensemble")).accuracy > 0.95
     with pytest.raises(ViperharError, match="at most 16"):
-        train([person(1, motions=dict.fromkeys(map(str, range(17)), MOTIONS["walk"]))], Options(method="ensemble"))
+        train_model(
+            [person(1, motions=dict.fromkeys(map(str, range(17)), MOTIONS["walk"]))], Options(method="ensemble")
+        )

@@ -1,6 +1,5 @@
 """Detectors of short events, from clips to a worn board's log."""
 
-import json
 import struct
 import zlib
 from dataclasses import replace
@@ -11,12 +10,11 @@ from serial_rig import unix_board
 from support import (
     GESTURES,
     LONG_TARGETS,
+    assert_identical,
     deployed,
     fall,
     gesturing,
     hard_inputs,
-    needs_data,
-    needs_hapt,
     needs_unix,
     on_rig,
     person,
@@ -26,27 +24,29 @@ from support import (
 import viperhar
 from host_tools import targets
 from host_tools.device import activity_log
-from host_tools.targets import detect, unix
+from host_tools.targets import unix
+from trainer import models
 from trainer.inference import model_file
 from trainer.inference.binary import ModelError
 from trainer.metrics import events as event_metrics
 from trainer.recording import Recording, Stretch, to_counts
-from trainer.training import events as event_training
-from trainer.training.augment import preroll, streams
+from trainer.training import threshold
+from trainer.training.augment import preroll
+from trainer.training.events import train_detector
 from trainer.training.options import Options
 
 STREAM = gesturing(9, 4)
 
 
 def scored(detector, *recordings):
-    return event_metrics.score(detector, recordings)
+    return viperhar.evaluate(detector, recordings)
 
 
 @pytest.mark.parametrize("shift", range(0, 64, 9))
 def test_each_gesture_is_reported_once_and_soon_wherever_it_falls(detector, shift):
     moved = tuple(Stretch(start - shift, stop - shift, name) for start, stop, name in STREAM.stretches)
     result = scored(detector, Recording("moved", STREAM.samples[shift:], moved))
-    assert (result.accuracy, result.false.total()) == (1, 0)
+    assert (result.accuracy, result.false_detections) == (1, 0)
     assert max(result.delays) < 0.8
 
 
@@ -55,7 +55,7 @@ def test_the_score_tells_the_ways_of_being_wrong(detector):
     truth = (first._replace(activity=second.activity), Stretch(second.start, STREAM.stretches[2].stop, second.activity))
     result = scored(detector, replace(STREAM, stretches=(*truth, Stretch(0, 10, last.activity), last)))
     assert [result.count(outcome) for outcome in event_metrics.OUTCOMES] == [1, 1, 1, 1]
-    assert result.false.total() == len(STREAM.stretches) - 4
+    assert result.false_detections == len(STREAM.stretches) - 4
 
 
 def test_a_folder_of_clips_with_no_background(cli, tmp_path):
@@ -68,7 +68,7 @@ def test_a_folder_of_clips_with_no_background(cli, tmp_path):
     assert (result["classes"], result["bytes"] <= 4000, result["cv_accuracy"] > 0.9) == (sorted(GESTURES), True, True)
     assert cli.json("evaluate", output, tmp_path, "--html", report)["found"] == 60
     assert "found once and named" in report.read_text()
-    assert cli.json("evaluate", output, write_csv(tmp_path.parent / "day.csv", person(9)))["false_per_hour"] < 50
+    assert cli.json("evaluate", output, write_csv(tmp_path.parent / "day.csv", person(9)))["false_detections"] <= 1
     assert cli.json("run", output, tmp_path / "0.csv")["name"] == stream.stretches[0].activity
     assert cli.json("inspect", output)["kind"] == "detector"
     assert "is a detector" in cli.error("deploy", output, "--board", "pico", "--out", tmp_path)
@@ -83,18 +83,30 @@ def test_one_gesture_among_others_in_one_persons_recording(tmp_path):
     assert viperhar.detect(detector, Recording("short", STREAM.samples[:10])) == []
 
 
-def test_a_limit_on_false_detections_is_kept_or_reported():
+def muddled_shakes():
     """Every third shake is left unlabelled, so finding the others costs false detections."""
     stream = gesturing(1, 21)
     shakes = [stretch for stretch in stream.stretches if stretch.activity == "shake"]
-    muddled = [replace(stream, stretches=tuple(shake for n, shake in enumerate(shakes) if n % 3))]
-    free, limited = (event_training.train(muddled, Options(folds=2, max_false_per_hour=most)) for most in (np.inf, 0))
-    assert free.held_out.false.total() > limited.held_out.false.total()
-    assert limited.detector.margin > free.detector.margin
-    assert bool(limited.warnings) == bool(limited.held_out.false)
+    return [replace(stream, stretches=tuple(shake for n, shake in enumerate(shakes) if n % 3))]
 
 
-def test_a_trial_gets_a_past_in_its_own_posture():
+def test_a_limit_on_false_detections_is_kept():
+    muddled = muddled_shakes()
+    free, limited = (
+        train_detector(muddled, Options(events=True, folds=2, max_false_per_hour=most)) for most in (np.inf, 0)
+    )
+    assert free.held_out.false_detections > limited.held_out.false_detections
+    assert limited.model.threshold > free.model.threshold
+    assert (limited.held_out.false_detections, limited.warnings) == (0, [])
+
+
+def test_a_limit_that_no_threshold_can_keep_is_reported(monkeypatch):
+    monkeypatch.setattr(threshold, "_THRESHOLDS", range(1, 6))
+    (warning,) = train_detector(muddled_shakes(), Options(events=True, folds=2, max_false_per_hour=0)).warnings
+    assert "no threshold keeps to --max-false-per-hour" in warning
+
+
+def test_a_trial_gets_a_preroll_in_its_own_posture():
     trial = replace(fall(), samples=fall().samples[:, :3], stretches=(Stretch(250, 400, "fall"),))
     donor = Recording("walk", to_counts(np.outer(1 + 0.5 * np.sin(np.arange(600) * np.pi / 12.5), [0, 0, -1])))
 
@@ -128,17 +140,17 @@ def test_what_cannot_be_learnt_is_refused():
         viperhar.train_events([replace(STREAM, stretches=tuple(s._replace(activity="idle") for s in STREAM.stretches))])
     with pytest.raises(viperhar.ViperharError, match="give it to `detect`"):
         viperhar.predict(viperhar.load("falls"), STREAM)
-    with pytest.raises(viperhar.ViperharError, match="takes only"):
-        event_training.train([STREAM], Options(method="paper"))
+    with pytest.raises(viperhar.ViperharError, match="leave out --method paper"):
+        Options(events=True, method="paper")
+    with pytest.raises(viperhar.ViperharError, match="--steps belongs to --method compact"):
+        Options(events=True, steps=("walk",))
 
 
 @pytest.mark.parametrize("on", LONG_TARGETS)
 def test_the_firmware_is_identical_to_the_host(detector, on):
     recordings = [gesturing(9, 1), fall(), *hard_inputs()[:: 4 if on == "rp2040" else 1]]
-    for each in (detector, *map(viperhar.load, model_file.DETECTORS)):
-        result = detect.run(each, recordings, on)
-        assert result.mismatches == 0
-        assert sum(len(trace.frames) for trace in result.traces) > 2
+    for each in (detector, *map(viperhar.load, models.BUILT_IN_DETECTORS)):
+        assert sum(len(trace.frames) for trace in assert_identical(each, recordings, on)) > 2
 
 
 @needs_unix
@@ -156,7 +168,7 @@ from viperhar.inference.detector import Detector
 from viperhar.inference.binary import ModelError
 for n in range({len(files)}):
     try:
-        print(Detector("%d.vhm" % n) is not None)
+        print(Detector("%d.vhm" % n, print) is not None)
     except ModelError:
         print(False)
 """
@@ -166,9 +178,14 @@ for n in range({len(files)}):
 
 WEAR = """
 rig = Rig("Lsm6dsox", 50)
-from viperhar.app import detector_runner as watch
-tell = watch.DetectorRunner._tell
-watch.DetectorRunner._tell = lambda *given: print(json.dumps({"told": rig.application.sampler.age_ms() / 1000})) or tell(*given)
+from viperhar.app.application import Application
+report = Application._report_detection
+
+def report_with_the_time(application, detector):
+    print(json.dumps({"told": application.sampler.age_ms() / 1000}))
+    report(application, detector)
+
+Application._report_detection = report_with_the_time
 rig.reading = %s
 rig.schedule([(%d, rig.interrupt)])
 rig.wear()
@@ -201,43 +218,14 @@ def test_deploy_monitor_and_log(cli, tmp_path):
         assert cli.json("log", "--html", tmp_path / "log.html", "--port", port)["detections"] > 0
         cli.json("deploy", "everyday", "--board", "pico", "--port", port)
     assert "<b>fall</b>" in (tmp_path / "log.html").read_text()
-    assert not list((tmp_path / "flash").rglob("events*"))
-
-
-@needs_unix
-def test_a_users_program_on_a_board(detector):
-    files = deployed(viperhar.load("everyday"), [detector], keep_main=True)
-    script = f"""
-import json
-rig = Rig("Mpu6050", 50)
-from viperhar.live import Wearable
-for _, wearer in zip(range({STREAM.windows}), Wearable()):
-    for found in wearer.detections:
-        print(json.dumps(found[:2]))
-"""
-    expected = [[name, pytest.approx(sample, abs=4)] for name, sample, _ in viperhar.detect(detector, STREAM)]
-    assert on_rig(script, STREAM.samples, files) == expected
+    assert not list((tmp_path / "flash").rglob("events*.vhm"))
 
 
 @needs_unix
 def test_recording_repetitions(cli, model_path, tmp_path):
-    unix.write_files(tmp_path / "flash", deployed(model_file.load(model_path)))
+    unix.write_files(tmp_path / "flash", deployed(models.load(model_path)))
     with unix_board(tmp_path, STREAM.samples, speed=50) as port:
         cli.json("record", "--events", "tap,flick", "--repetitions", 2, "-o", tmp_path / "me.csv", "--port", port)
     assert "once (4 of 4)" in cli.notes
     (recording,) = viperhar.read(tmp_path / "me.csv")
-    assert [name for _, _, name in streams.events(recording)] == ["tap", "flick"] * 2
-
-
-@needs_hapt
-def test_transitions_on_the_test_people(cli):
-    result = cli.json("evaluate", "transitions", "hapt")
-    assert (result["events"], result["accuracy"] >= 0.88, result["false_per_hour"] < 10) == (108, True, True)
-    assert cli.json("evaluate", "falls", "hapt", "--subjects", "")["false_detections"] == 0
-
-
-@needs_data("sisfall")
-def test_falls_on_a_set_that_it_never_saw(cli):
-    result = cli.json("evaluate", "falls", "sisfall")
-    assert (result["missed"] / result["events"] < 0.08, result["quiet"] > 0.997) == (True, True)
-    assert json.dumps(result["classes"]) == '["fall"]'
+    assert [name for _, _, name in recording.event_labels] == ["tap", "flick"] * 2

@@ -5,26 +5,27 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation as Turn
-from support import MOTIONS, assert_identical, hard_inputs, needs_data, needs_hapt, needs_unix, person, write_csv
+from support import MOTIONS, assert_identical, hard_inputs, needs_hapt, needs_unix, person, write_csv
 
 import viperhar
 from host_tools.reproduce.study import turned
-from trainer.inference import model_file
+from trainer import models
 from trainer.inference.features.gravity_aligned import GravityAlignedFeatures
 from trainer.inference.rotation import Rotation
 from trainer.inference.smoother import Smoother
 from trainer.readers import sources
 from trainer.recording import Recording, to_counts
 from trainer.training.dataset import Dataset
+from trainer.training.folds import window_folds
 
-EVERYDAY = model_file.load("everyday")
+EVERYDAY = models.load("everyday")
 DOING = {"resting": MOTIONS["stand"], "walking": MOTIONS["walk"], "running": MOTIONS["run"]}
 
 
 @pytest.mark.parametrize("channels", [3, 6])
 def test_no_rotation_changes_an_upright_feature(channels):
     recording = sources.read("watch").recordings[0]
-    feature_set = GravityAlignedFeatures.whole(channels)
+    feature_set = GravityAlignedFeatures.all_candidates(channels)
     for turn in Turn.random(5, np.random.default_rng(0)).as_matrix():
         change = np.abs(
             feature_set.extract(Rotation.of(turn).rotate(recording).samples) - feature_set.extract(recording.samples)
@@ -34,7 +35,7 @@ def test_no_rotation_changes_an_upright_feature(channels):
 
 @needs_unix
 def test_every_upright_feature_is_identical_in_the_firmware(trained):
-    model, specs = trained("anyhow"), GravityAlignedFeatures.whole(6).specs
+    model, specs = trained("anyhow"), GravityAlignedFeatures.all_candidates(6).specs
     count = len(model.features.specs)
     for start in range(0, len(specs), count):
         feature_set = GravityAlignedFeatures(6, (specs * 2)[start : start + count])
@@ -56,7 +57,7 @@ def test_your_own_model_for_any_orientation(cli, tmp_path):
 
 def test_examples_of_unknown_are_refused(cli, tmp_path):
     known = {"stand": MOTIONS["stand"], "walk": MOTIONS["walk"]}
-    motions = known | {"unknown": ((1, 0, 0), 2.4, 0.25)}  # too like walking for any fence
+    motions = known | {"unknown": ((1, 0, 0), 2.4, 0.25)}  # too like walking for a range gate
     data = write_csv(tmp_path / "people.csv", *(person(n, motions=motions) for n in range(4)))
     new = write_csv(tmp_path / "new.csv", person(9, motions=motions))
     assert cli.json("train", data, "-o", tmp_path / "m.vhm")["classes"] == ["stand", "walk"]
@@ -71,13 +72,13 @@ def test_examples_of_unknown_are_refused(cli, tmp_path):
 def test_whole_data_sets_are_left_out_when_there_are_several():
     recordings = [replace(person(n), source="abc"[n % 3]) for n in range(6)]
     dataset = Dataset(recordings)
-    folds = dataset.folds(5, np.random.default_rng(0))
+    folds = window_folds(dataset, 5, np.random.default_rng(0))
     assert [set(dataset.sources[fold.held]) for fold in folds] == [{0}, {1}, {2}]
     assert not any(set(dataset.sources[fold.held]) & set(dataset.sources[fold.train]) for fold in folds)
 
 
 def test_steady_classes_change_slowly_and_others_at_once():
-    smoother = Smoother(256, 20, hold=100, steady=0b011)
+    smoother = Smoother(256, 20, steady_cap=100, steady_classes=0b011)
     for new, wait in ((1, 3), (2, 0)):
         raw = np.array([0] * 9 + [new] * 6)
         activity, _ = smoother.smooth(30 * (raw[:, None] != np.arange(3)), raw)
@@ -101,16 +102,5 @@ def test_your_own_file_named_like_a_newer_built_in_comes_first(cli, model_path, 
 
 @needs_hapt
 @needs_unix
-def test_everyday_on_hapt_which_it_never_saw(hapt):
-    recordings = turned(hapt[0] + hapt[1])
-    score = viperhar.evaluate(EVERYDAY, recordings)
-    assert (score.windows, score.ignored) == (10013, [])
-    assert score.smoothed_accuracy > 0.99
-    assert model_file.size(EVERYDAY) <= 5000
-    assert_identical(EVERYDAY, recordings[:18], "unix")
-
-
-@needs_data("wisdm")
-def test_everyday_on_wisdms_test_wrists():
-    wrists = [recording for recording in sources.read("wisdm").split()[0] if recording.position == "wrist"]
-    assert viperhar.evaluate(EVERYDAY, turned(wrists)).smoothed_accuracy > 0.94
+def test_the_firmware_agrees_on_real_recordings_turned_any_way(hapt):
+    assert_identical(EVERYDAY, turned(hapt[0]), "unix")

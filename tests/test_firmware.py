@@ -10,20 +10,22 @@ from support import LONG_TARGETS, TARGETS, assert_identical, hard_inputs, needs_
 
 from host_tools import targets
 from host_tools.benchmark import timing
+from host_tools.benchmark.motion import swelling_stride
 from host_tools.targets import build, replay
 from trainer.inference import intmath, model_file
 from trainer.recording import Recording
 
 
-@pytest.mark.parametrize("arch", ["armv6m", "armv7emsp", "xtensawin", "rv32imc"])
-def test_every_module_compiles(arch):
+@pytest.mark.parametrize(("arch", "number"), [("armv6m", 4), ("armv7emsp", 7), ("xtensawin", 10), ("rv32imc", 11)])
+def test_every_module_compiles_and_only_arm_gets_assembly(arch, number):
     compiled = build.firmware(arch)
-    left_out = {name for name in build.sources() if f"viperhar/{name}.mpy" not in compiled and "__init__" not in name}
-    assert left_out == {name for name in build.sources() if name.endswith("_thumb") and not arch.startswith("arm")}
     assert all(content.startswith(b"M\x06") for content in compiled.values())
+    assert compiled["viperhar/inference/quantiser.mpy"][2] >> 2 == number
+    kernels = {path.removeprefix("viperhar/inference/classifiers/") for path in compiled if "/kernel_" in path}
+    assert kernels == {"kernel_thumb.mpy" if arch.startswith("arm") else "kernel_viper.mpy"}
 
 
-def test_no_float_outside_the_float_twins():
+def test_no_float_outside_the_float_versions():
     for name, path in build.sources().items():
         if "float" not in name:
             for node in ast.walk(ast.parse(path.read_text())):
@@ -52,10 +54,12 @@ def test_firmware_is_identical_to_the_host(model, on):
 @needs_unix
 def test_a_difference_would_be_noticed(trained):
     model, recordings = trained("paper"), [person(9)]
-    (trace,) = replay.as_traces(model, recordings, list(replay.firmware_windows(model, recordings, "unix")))
+    replayed = replay.Replay(model, recordings, "unix").run()
+    (trace,) = replayed.traces
+    assert replayed.mismatches() == 0
     trace.scores[3, 1] += 1
     trace.features[7, 0] += 1
-    assert replay.mismatches(model, recordings, [trace]) == 2
+    assert replayed.mismatches() == 2
 
 
 @needs_unix
@@ -68,7 +72,7 @@ from viperhar.inference.activities import ActivityRecogniser
 from viperhar.serial.hello import hello
 from viperhar.serial.window_line import WindowLine
 recogniser = ActivityRecogniser("model.vhm")
-hello(Link(), recogniser)
+hello(Link(), recogniser.model)
 report, line = WindowLine(recogniser), None
 for window in (99999999, 81920, 81919, 5, 123456789):
     micropython.heap_lock()
@@ -84,13 +88,13 @@ for window in (99999999, 81920, 81919, 5, 123456789):
 
 
 @needs_unix
-def test_the_float_twin_computes_the_same_thing(model):
+def test_the_float_version_computes_the_same_thing(model):
     """Otherwise the speed-up over it would mean nothing."""
     twin = timing.float_windows(model, "unix", 16)
-    trace = model.trace(Recording("motion", timing.motion(16)))
+    trace = model.trace(Recording("motion", swelling_stride(16)))
     levels = model.quantiser.quantise(np.rint([window["features"] for window in twin]).astype(np.int64))
     assert np.abs(levels - model.quantiser.quantise(trace.features)).mean() < 1
     best = np.where(
         trace.raw < len(model.classes), trace.raw, trace.scores[:, : len(model.classes)].argmax(axis=1)
-    )  # twins never say unknown
+    )  # The float versions never say unknown.
     assert np.mean([window["raw"] for window in twin] == best) > 0.8

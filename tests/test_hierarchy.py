@@ -8,7 +8,7 @@ from support import MOTIONS, needs_rp2040, person, write_csv
 
 from host_tools.reproduce.pedram import TABLE_I
 from host_tools.targets import replay
-from trainer.inference import model_file
+from trainer import models
 from trainer.papers.pedram import deadlines, set_cover, tree_shape
 from trainer.papers.pedram.svm_tree import classes_below
 
@@ -98,7 +98,7 @@ def test_bad_options(cli, train, words, cause):
 @needs_rp2040
 def test_deadlines_use_the_boards_real_costs(cli, train, tmp_path):
     cli.json(*train, "--epsilon", 0, "--frequencies", ",".join(f"{name}={3**n}" for n, name in enumerate(MOTIONS)))
-    model = model_file.load(tmp_path / "m.vhm")
+    model = models.load(tmp_path / "m.vhm")
     expected = dict(
         zip(model.classes, deadlines.path_cycles(model.classes, model.features, model.classifier), strict=True)
     )

@@ -60,7 +60,6 @@ def test_the_journey_on_the_emulated_pico_with_mpremote_and_ampy(cli, tmp_path):
 @needs_unix
 def test_the_tutorial(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
     commands = re.findall(r"^viperhar (.*)", (ROOT / "docs" / "tutorial.md").read_text(), re.MULTILINE)
     *commands, calibration = map(shlex.split, commands)
     with unix_board(tmp_path, wearer(52).samples, speed=50) as port:

@@ -11,8 +11,8 @@ from cpu_emulation.xtensa import QEMU
 from support import deployed, gesturing, hard_inputs, needs_unix, on_rig, person, rig_files
 
 from host_tools import targets
-from host_tools.targets import build, detect, replay
-from trainer.inference import model_file
+from host_tools.targets import build, replay
+from trainer import models
 from trainer.inference.rotation import Rotation
 
 needs_qemu = pytest.mark.skipif(not QEMU, reason="no qemu-xtensa; it is in the package qemu-user")
@@ -31,8 +31,7 @@ for name in ("activity.log", "raw.bin"):
 
 def mismatches(board, model, recordings, monkeypatch):
     monkeypatch.setattr(targets, "run", lambda on, script, files: board.run(script, files))
-    windows = list(replay.firmware_windows(model, recordings, "bare"))
-    return replay.mismatches(model, recordings, replay.as_traces(model, recordings, windows))
+    return replay.Replay(model, recordings, "an emulated CPU").run().mismatches()
 
 
 def without_times(lines):
@@ -48,8 +47,8 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
     for model in [*map(trained, KINDS), summing]:
         assert mismatches(board, model, RECORDINGS, monkeypatch) == 0
 
-    for each in (detector, model_file.load_detector("transitions")):
-        assert detect.run(each, [gesturing(9, 1), *RECORDINGS], "bare").mismatches == 0
+    for each in (detector, models.load("transitions")):
+        assert mismatches(board, each, [gesturing(9, 1), *RECORDINGS], monkeypatch) == 0
 
     files = deployed(trained("compact"), [detector], watchdog=True)
     files["viperhar/raw.json"] = b'{"version": 1, "bytes": 99999, "gyroscope": false}'
@@ -59,14 +58,15 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
     assert without_times(lines) == without_times(on_rig(WEAR, samples, files))
 
     shipped = [path.partition("/")[2].removesuffix(".mpy") for path in build.firmware(arch) if "/bench" not in path]
-    shipped = [name for name in shipped if name.replace("_viper", "_thumb") == name or not arch.startswith("arm")]
     idle = {function for name in shipped for function in machine_functions(name)} - board.called
     assert [name for _, name, _ in idle] == ["lap"]  # of which each CPU uses one of two
 
 
 @pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_a_changed_instruction_is_noticed(arch, trained, monkeypatch, tmp_path):
-    (tmp_path / "wrong.py").write_text(build.sources()["inference/quantiser"].read_text().replace(">> 14", ">> 13"))
+    (tmp_path / "wrong.py").write_text(
+        build.sources()["inference/quantiser"].read_text().replace("const(14)", "const(13)")
+    )
     _, wrong = mpy.read(build.compile_file(tmp_path / "wrong.py", arch)).functions[-1]
 
     def alter(name, code):

@@ -27,7 +27,7 @@ for number in range(%d):
         continue
     samples.seek(0)
     while samples.readinto(recogniser.hop):
-        recogniser.step()
+        recogniser.process(0)
     print(list(recogniser.model.classifier.scores) + [recogniser.results[8], recogniser.results[10]])
 """
 RECORDING = hard_inputs()[6]
@@ -58,7 +58,7 @@ def outcomes(model, files):
 def test_round_trip(model):
     data = model_file.encode(model)
     assert model_file.encode(model_file.decode(data)) == data
-    assert model_file.decode(data).trace(RECORDING).differs(model.trace(RECORDING)) == 0
+    assert model_file.decode(data).trace(RECORDING).differences(model.trace(RECORDING)) == 0
 
 
 @needs_unix

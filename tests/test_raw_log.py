@@ -11,7 +11,7 @@ from support import deployed, needs_unix, on_rig, person
 from host_tools.commands import record
 from host_tools.device import raw_log
 from host_tools.targets import unix
-from trainer.inference import model_file
+from trainer import models
 from trainer.readers import sources
 
 pytestmark = needs_unix
@@ -32,7 +32,7 @@ rig.wear()
 
 
 def recorded(model_path, most_bytes=10**6, events=""):
-    lines = on_rig(RECORD % (most_bytes, events), SAMPLES, deployed(model_file.load(model_path), watchdog=True))
+    lines = on_rig(RECORD % (most_bytes, events), SAMPLES, deployed(models.load(model_path), watchdog=True))
     return bytes.fromhex(lines[-2]["tape"]), lines
 
 
@@ -71,7 +71,7 @@ def test_a_pulled_recording_keeps_its_samples_whenever_it_began(cli, tmp_path, m
 
 
 def test_start_and_pull(cli, model_path, tmp_path, monkeypatch):
-    files = deployed(model_file.load(model_path))
+    files = deployed(models.load(model_path))
     unix.write_files(tmp_path / "flash", files)
     kept, pull = tmp_path / "flash" / "viperhar" / "raw.bin", ("record", "--pull", "-o", tmp_path / "me.csv")
     with unix_board(tmp_path, SAMPLES) as port:

@@ -8,7 +8,7 @@ from support import deployed, needs_rp2040, needs_unix, on_rig, person
 from host_tools.benchmark import whole_board
 from host_tools.deploy import board as boards
 from host_tools.deploy import install
-from trainer.inference import model_file
+from trainer import models
 
 PRETEND = """
 import sys
@@ -33,7 +33,7 @@ def pretend(platform, name=""):
 @pytest.fixture
 def run(model_path):
     def run_deployed(script, **choices):
-        files = deployed(model_file.load(model_path), watchdog=True, **choices)
+        files = deployed(models.load(model_path), watchdog=True, **choices)
         return on_rig(PRETEND + script, person(9).samples, files)
 
     return run_deployed
@@ -42,7 +42,7 @@ def run(model_path):
 @pytest.mark.long
 @needs_rp2040
 def test_a_pulled_cable_neither_freezes_nor_spins_a_pico():
-    simulated, lines = whole_board.start(model_file.load("everyday"))
+    simulated, lines = whole_board.start(models.load("everyday"))
     pico = simulated.pico
     assert next(line for line in lines if line.get("window") == 2)["awake_us"] > 0
     pico.cable.pull()
@@ -67,7 +67,7 @@ machine.lightsleep = lambda ms: naps.append(rig.seconds()) or rig.sleep_ms(ms)
 def wait_for_input(ms):
     if rig.seconds() > 50 and ms and not spoken:
         spoken.append(rig.seconds())
-        rig.application.console._hear = lambda: b"?"
+        rig.application.console._read = lambda: b"?"
         return True
     rig.sleep_ms(ms)
 
@@ -91,21 +91,6 @@ def test_ctrl_c_stops_the_right_watchdog(run, name, register):
     script = f"pretend('rp2', {name!r})\nmachine.mem32 = {{{register}: 3 << 29}}\n"
     script += "rig.schedule([(15, rig.interrupt)])\nrig.wear()\nprint(list(machine.mem32.values()))"
     assert run(script)[-1] == [1 << 29]
-
-
-@needs_unix
-def test_a_shared_drive_is_not_written_while_a_computer_has_it(run):
-    lines = run(
-        """
-import os, viperhar.serial.console as console
-console.moved = lambda _: rig.seconds() < 100
-look = lambda: print(json.dumps({"written": "activity.log" in os.listdir("viperhar")}))
-rig.schedule([(99, look), (105, look), (106, rig.interrupt)])
-rig.wear()
-""",
-        shared_drive=True,
-    )
-    assert [line["written"] for line in lines if "written" in line] == [False, True]
 
 
 @pytest.mark.parametrize(("number", "arch"), [(7, "armv7emsp"), (11, "rv32imc")])

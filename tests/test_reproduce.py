@@ -68,11 +68,15 @@ def test_the_bound_counts_classifiers_as_the_paper_does():
     assert anguita.bound(np.array([7, -7, 0]), 3, 10, 0.1) == pytest.approx(expected)
 
 
-def test_the_battery_estimate_adds_up():
-    life = battery.estimate(battery.Work(16e6, 8e6, 1280, False), "rp2040", "MPU-6050", mah=1000)
-    assert life[:4] == pytest.approx((21 * 0.1, 21 * (0.05 + 0.0225), 1.0 * 0.8275, 0.5))
-    assert life.hours == pytest.approx(1000 / sum(life[:4]))
-    assert life.hours_without_light_sleep == pytest.approx(1000 / 21.5)
+def test_the_battery_estimate_of_a_case_worked_by_hand(monkeypatch):
+    """Of each window's 1.28 s, 10 % goes on recognising, 5 % on other work, 9 % on the bus and 1 % on listening."""
+    cpu = battery.Cpu(hertz=1e6, awake_ma=20, idle_ma=10, light_sleep_ma=2, listening_seconds=0.0128, source="made up")
+    monkeypatch.setitem(battery.CPUS, "cpu", cpu)
+    monkeypatch.setitem(battery.IMUS, "imu", battery.Imu(both_ma=3, accelerometer_ma=0.6, source="made up"))
+    bus_bytes = 0.09 * 1.28 * 400_000 / 9  # I2C at 400 kHz takes nine clocks for a byte.
+    life = battery.estimate(battery.Work(128_000, 64_000, bus_bytes, gyroscope=False), "cpu", "imu", mah=700)
+    assert life[:4] == pytest.approx((2.0, 2.9, 1.5, 0.6))
+    assert (life.hours, life.hours_without_light_sleep) == pytest.approx((100, 700 / 13))
 
 
 @pytest.mark.parametrize(("cpu", "imu"), [("rp2350", "QMI8658"), ("rp2040", "MPU-9250"), ("rp2040", "LIS3DH")])

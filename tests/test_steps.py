@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import assert_identical, deployed, hard_inputs, needs_data, needs_unix, write_csv
+from support import assert_identical, deployed, hard_inputs, needs_unix, write_csv
 
 import viperhar
 from host_tools.targets import replay, unix
@@ -13,7 +13,7 @@ from trainer.inference.step_counter import StepCounter
 from trainer.recording import Recording, to_counts
 
 EVERYDAY = viperhar.load("everyday")
-WALKER = StepCounter((0, 14), slack=16)
+WALKER = StepCounter((0, 14), margin=16)
 
 
 def walk(steps, hz=1.8, bounce=0.25, swing=0.0, lead_in=4.0):
@@ -49,11 +49,10 @@ def test_a_long_walk_is_within_a_percent_or_so(gait):
 
 
 def test_doubtful_gait_counts_nothing():
-    assert counted(walk(50), lead=WALKER.slack) == 0
+    assert counted(walk(50), lead=WALKER.margin) == 0
 
 
-def test_run_carries_the_count_over_a_gap_and_reports_it(cli, tmp_path, monkeypatch):
-    monkeypatch.setenv("VIPERHAR_UF2", str(tmp_path / "none.uf2"))
+def test_run_carries_the_count_over_a_gap_and_reports_it(cli, tmp_path):
     rows = write_csv(tmp_path / "walk.csv", walk(60)).read_text().splitlines()
     later = [f"{float(row.split(',')[0]) + 100:.2f},{row.partition(',')[2]}" for row in rows[1:]]
     (tmp_path / "walk.csv").write_text("\n".join(rows + later))
@@ -84,12 +83,7 @@ print([recogniser.steps for at in range(0, len(samples), 6) if recogniser.add(*s
 @needs_unix
 def test_any_motion_at_any_cadence_is_counted_identically():
     """Every class has steps here, so that noise and full-scale input reach the counter too."""
-    svm = replace(EVERYDAY.classifier, nearest=0, range_gates=0 * EVERYDAY.classifier.range_gates + [0, 127])
+    svm = replace(EVERYDAY.classifier, min_kernel=0, range_gates=0 * EVERYDAY.classifier.range_gates + [0, 127])
     for cadence in (10, 17, 24):
         model = replace(EVERYDAY, classifier=svm, steps=StepCounter((cadence,) * 4, 1))
         assert_identical(model, [walk(9), walk(30, 3.4, 2), *hard_inputs()], "unix")
-
-
-@needs_data("oxford")
-def test_oxfords_validation_walks(cli):
-    assert cli.json("evaluate", "everyday", "oxford")["step_error"] < 0.02

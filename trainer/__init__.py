@@ -1,1 +1,1 @@
-"""Recordings, the integer reference, learning, the model file and evaluation. No I/O to boards."""
+"""Everything that needs no board: recordings, the integer reference, training and metrics."""

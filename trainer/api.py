@@ -1,74 +1,158 @@
-"""What the commands do, as functions. Import these from `viperhar` itself."""
+"""What the commands do on a computer, as functions. Import these from `viperhar` itself."""
 
+import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from . import calibration, metrics, models
+from .checks import checked
 from .errors import ViperharError as ViperharError
 from .estimator import ActivityClassifier as ActivityClassifier
+from .inference import model_file
 from .inference.detector import Detection, Detector
-from .inference.features.window import windows as cut
+from .inference.features import window
 from .inference.model import Model
-from .inference.model_file import load_either
-from .inference.model_file import save as save
-from .metrics import activities as scoring
+from .inference.rotation import Rotation
+from .labels import UNLABELLED, window_labels
 from .metrics.activities import Evaluation
+from .metrics.events import EventEvaluation
+from .prediction import Prediction
 from .readers import sources
 from .readers.hints import Hints
 from .recording import WINDOW, Floats, Recording, Stretch, checked_counts, from_counts, tidy_name
-from .training import events, methods
-from .training.augment.streams import streamed
+from .training import methods
+from .training.events import train_detector
 from .training.options import Options
 
+_CALLER = 4  # A warning points at the user's line, which lies above `_warn`, the function and `checked`.
 
-class _Answer(NamedTuple):
-    window: int
+
+class ReadOptions(TypedDict, total=False):
+    """The keywords of `read` that say what would otherwise be worked out. docs/recordings.md describes each."""
+
+    encoding: str
+    separator: str
+    decimal: str
+    skip_rows: int
+    columns: str
+    acc_unit: str | float
+    gyro_unit: str | float
+    time_unit: str
+    rate: float
+    flip_acc: bool
+    labels: str | Path
+    names: str
     activity: str
-    raw: str
-    confidence: int
+    relabel: str
+    device: str
+    date_order: str
+    subject: str
 
 
-class Prediction(_Answer):
-    """For one window, as a board would report it. It unpacks as four values, and has more by name."""
+@checked
+def read(
+    *data: str | Path,
+    split: Literal["train", "test"] | None = None,
+    rotation: Rotation | str | Path | None = None,
+    own_share: float = sources.OWN_SHARE,
+    **options: Unpack[ReadOptions],
+) -> list[Recording]:
+    """Reads recordings, and converts them to 50 Hz and the board's units. Anything doubtful becomes a warning.
 
-    steps: int | None = None  # so far, if the model counts them
-
-
-def read(*data: str | Path, **options: Any) -> list[Recording]:
-    """Reads files, folders, or data sets by name. `options` are the commands' own, such as `rate=100`."""
+    Args:
+        data: Files, folders, or the names of data sets, such as "watch".
+        split: "train" leaves out a data set's usual test people, and "test" keeps only them. By default, all are kept.
+        rotation: What `calibrate` found, or a file that holds it, by which to rotate the samples. By default, none.
+        own_share: Beside a data set, your own recordings are weighted to be this share of the whole. By default, 0.3.
+        options: Any of `ReadOptions`, such as `rate=100`. By default, each is worked out from the files.
+    """
     if not data:
         raise ViperharError("give a file, a folder, or a data set such as 'watch' to read")
-    if options.get("labels"):
-        options["labels"] = Path(options["labels"])
-    found = sources.read(*data, hints=Hints(**options))
+    if isinstance(rotation, str | Path):
+        rotation = Rotation.load(rotation)
+    hints: dict[str, Any] = dict(options)
+    hints["labels"] = Path(hints["labels"]) if hints.get("labels") else None
+    hints |= {unit: str(hints[unit]) for unit in ("acc_unit", "gyro_unit") if unit in hints}
+    found = sources.read(*data, hints=Hints(**hints), own_share=own_share)
     recordings = found.usable()
     _warn(found.questions + found.warnings)
-    return recordings
+    if split:
+        test, train = found.split()
+        recordings = test if split == "test" else train
+    return [rotation.rotate(recording) for recording in recordings] if rotation else recordings
 
 
-def from_arrays(samples: ArrayLike, activity: str = "", subject: str = "") -> Recording:
-    """From rows at 50 Hz of ax, ay, az in g, and optionally gx, gy, gz in degrees a second."""
-    counts = checked_counts(np.asarray(samples, float))
+@checked
+def from_arrays(samples: object, activity: str = "", subject: str = "") -> Recording:
+    """Makes a recording of your own array.
+
+    Args:
+        samples: Rows at 50 Hz of ax, ay, az in g, and optionally gx, gy, gz in degrees a second.
+        activity: The label of all of it. By default, it has none.
+        subject: The person who made it. By default, nobody is named.
+    """
+    counts = checked_counts(samples)
     stretches = (Stretch(0, len(counts), tidy_name(activity)),) if tidy_name(activity) else ()
     return Recording("array", counts, stretches, tidy_name(subject))
 
 
+@checked
 def train(
-    recordings: Sequence[Recording],
+    recordings: Iterable[Recording],
     *,
-    method: str = "compact",
-    sensors: str | None = None,
+    method: Literal["compact", "paper", "hierarchy", "ensemble"] = "compact",
+    sensors: Literal["acc", "acc+gyro"] | None = None,
     max_bytes: int | None = None,
     max_cycles: int | None = None,
     seed: int = 0,
     any_orientation: bool = False,
-    steps: Sequence[str] = (),
+    steps: Iterable[str] = (),
+    refuse_faster: Iterable[str] = (),
+    folds: int = Options.folds,
+    weight_bits: int = Options.weight_bits,
+    kernel_bits: int = Options.kernel_bits,
+    feature_bits: int = Options.feature_bits,
+    frequencies: Mapping[str, float] | None = None,
+    deadlines: Mapping[str, float] | None = None,
+    epsilon: float | None = None,
+    min_accuracy: float | None = None,
+    refit: bool = True,
+    combiner: Literal["sum", "network"] = "network",
 ) -> Model:
-    """Learns from all of `recordings`; keep your test people out of them."""
+    """Learns a model of activities. docs/methods.md describes the methods.
+
+    Args:
+        recordings: The labelled recordings. All are learnt from, so keep your test people out of them.
+        method: How to learn. By default, "compact", which is the smallest and the fastest.
+        sensors: What the model may use. By default, all that every recording has.
+        max_bytes: The largest file allowed. By default, 3,000 for "compact" with up to six classes.
+        seed: The same recordings and seed give the same bytes. By default, 0.
+        folds: The folds of cross-validation. By default, 5.
+
+    Only for "compact":
+        max_cycles: The most RP2040 cycles for a window. By default, 100,000 with up to six classes.
+        any_orientation: Whether the model must work however the sensor is turned. By default, it need not.
+        steps: The activities during which to count steps. By default, none.
+        refuse_faster: The activities that are to be `unknown` when done much faster. By default, none.
+
+    Only for "paper" (Anguita et al. 2013):
+        weight_bits, kernel_bits, feature_bits: The paper's k, u and v. By default, 8, 12 and 7.
+
+    Only for "hierarchy" (Pedram et al. 2019):
+        frequencies: How often each activity occurs. By default, as in the recordings.
+        deadlines: The most milliseconds on an RP2040, for some activities. By default, none.
+        epsilon: The radius within which support vectors are shared. By default, cross-validation chooses it.
+        min_accuracy: Shares as many as keeps this cross-validated accuracy. By default, 0.003 less than with none.
+        refit: Whether to refit the weights after sharing, which the paper does not. By default, they are.
+
+    Only for "ensemble" (Bouchut et al. 2018):
+        combiner: How the votes are joined. By default, by a "network".
+    """
     options = Options(
         method=method,
         sensors=sensors,
@@ -77,66 +161,146 @@ def train(
         seed=seed,
         any_orientation=any_orientation,
         steps=tuple(map(tidy_name, steps)),
+        refuse_faster=tuple(map(tidy_name, refuse_faster)),
+        folds=folds,
+        weight_bits=weight_bits,
+        kernel_bits=kernel_bits,
+        feature_bits=feature_bits,
+        frequencies={tidy_name(name): amount for name, amount in (frequencies or {}).items()},
+        deadlines={tidy_name(name): amount for name, amount in (deadlines or {}).items()},
+        epsilon=epsilon,
+        min_accuracy=min_accuracy,
+        refit=refit,
+        combiner=combiner,
     )
-    training = methods.train(recordings, options)
+    training = methods.train_model(list(recordings), options)
     _warn(training.warnings)
     return training.model
 
 
-def predict(model: Model, recording: Recording) -> list[Prediction]:
-    """Streams a recording through the integer reference, which gives exactly what a board gives."""
-    trace = _activities(model).trace(recording)
-    predictions = []
-    for n, (activity, raw, confidence) in enumerate(zip(trace.activity, trace.raw, trace.confidence, strict=True)):
-        predictions.append(Prediction(n, model.names[activity], model.names[raw], int(confidence)))
-        if model.steps:
-            predictions[-1].steps = int(trace.steps[n])
-    return predictions
-
-
+@checked
 def train_events(
-    recordings: Sequence[Recording], *, sensors: str | None = None, seed: int = 0, any_orientation: bool = False
+    recordings: Iterable[Recording],
+    *,
+    sensors: Literal["acc", "acc+gyro"] | None = None,
+    seed: int = 0,
+    any_orientation: bool = False,
+    max_false_per_hour: float = math.inf,
+    max_bytes: int | None = None,
+    folds: int = Options.folds,
 ) -> Detector:
-    """Each clip or labelled stretch is one event."""
-    training = events.train(recordings, Options(sensors=sensors, seed=seed, any_orientation=any_orientation))
+    """Learns a detector of short events. docs/events.md describes the method.
+
+    Args:
+        recordings: Each clip or labelled stretch in them is one event, and all else is background.
+        sensors: What the detector may use. By default, all that every recording has.
+        seed: The same recordings and seed give the same bytes. By default, 0.
+        any_orientation: Whether it must work however the sensor is turned. By default, it need not.
+        max_false_per_hour: It will miss more events, if need be, to keep to this. By default, there is no limit.
+        max_bytes: The largest file allowed. By default, it takes about 4,000.
+        folds: The folds of cross-validation. By default, 5.
+    """
+    options = Options(
+        events=True,
+        sensors=sensors,
+        seed=seed,
+        any_orientation=any_orientation,
+        max_false_per_hour=max_false_per_hour,
+        max_bytes=max_bytes,
+        folds=folds,
+    )
+    training = train_detector(list(recordings), options)
     _warn(training.warnings)
-    return training.detector
+    return training.model
 
 
-def detect(detector: Detector, recording: Recording) -> list[Detection]:
-    """Exactly what a board finds. A clip is followed by a pause, in which the detector can make up its mind."""
-    return detector.detections(detector.trace(*streamed([recording])))
+@checked
+def predict(model: Model | Detector, recording: Recording) -> list[Prediction]:
+    """Streams a recording through a model, and returns for each window exactly what a board would report."""
+    if not isinstance(model, Model):
+        raise ViperharError("this is a detector, not a model of activities; give it to `detect`")
+    return [Prediction(**line) for line in model.lines(model.trace(recording))]
 
 
-def load(path: str | Path) -> Any:
-    """A `Model` or a `Detector`, from a file or by a built-in name."""
-    return load_either(path)
+@checked
+def detect(detector: Model | Detector, recording: Recording) -> list[Detection]:
+    """Streams a recording through a detector, and returns exactly the events that a board would find.
+
+    Your own recording is followed by 4 s of stillness, so that an event at its very end is still decided.
+    """
+    if not isinstance(detector, Detector):
+        raise ViperharError("this is a model, not a detector of events; give it to `predict`")
+    return [found for stream in detector.streams([recording]) for found in detector.detections(detector.trace(stream))]
 
 
-def evaluate(model: Model, recordings: Sequence[Recording]) -> Evaluation:
-    return scoring.evaluate(model, recordings, [_activities(model).trace(recording) for recording in recordings])
+@overload
+def evaluate(model: Model, recordings: Iterable[Recording]) -> Evaluation: ...
+@overload
+def evaluate(model: Detector, recordings: Iterable[Recording]) -> EventEvaluation: ...
+@checked
+def evaluate(model: Model | Detector, recordings: Iterable[Recording]) -> Evaluation | EventEvaluation:
+    """Scores a model, or a detector, against the labels of the recordings. Labels that it lacks become a warning."""
+    if not (recordings := list(recordings)):
+        raise ViperharError("there are no recordings to score")
+    evaluation = metrics.evaluate(model, recordings)
+    _warn(evaluation.warnings)
+    return evaluation
 
 
-def windows(recordings: Sequence[Recording]) -> tuple[Floats, NDArray[np.str_], NDArray[np.str_]]:
-    """The labelled windows as scikit-learn's X, y and groups. X has the shape (windows, 128, 3 or 6)."""
+@checked
+def describe(model: Model | Detector) -> dict[str, Any]:
+    """Returns what `viperhar inspect --json` says of a model or a detector, such as its bytes and its features."""
+    return model_file.describe(model)
+
+
+@checked
+def calibrate(recordings: Iterable[Recording], like: Iterable[Recording] | None = None) -> Rotation:
+    """Works out how a sensor was worn, and returns the rotation that undoes it.
+
+    Args:
+        recordings: The wearer stands still in them, and then walks or lies down.
+        like: Such recordings of the way of wearing to match. By default, it is that of the built-in `waist`.
+    """
+    reference = calibration.WAIST if like is None else calibration.observe(list(like))
+    return calibration.align(calibration.observe(list(recordings)), reference)
+
+
+@checked
+def load(path: str | Path) -> Model | Detector:
+    """Loads a model or a detector from `path`, which may also be a built-in name such as "everyday" or "falls"."""
+    return models.load(path)
+
+
+@checked
+def save(model: Model | Detector | Rotation, path: str | Path) -> None:
+    """Writes a model, a detector or a rotation to `path`. If that fails, any file that was there stays as it was."""
+    if isinstance(model, Rotation):
+        model.save(Path(path))
+    else:
+        models.save(model, path)
+
+
+@checked
+def windows(recordings: Iterable[Recording]) -> tuple[Floats, NDArray[np.str_], NDArray[np.str_]]:
+    """Returns the labelled windows of the recordings as scikit-learn's X, y and groups.
+
+    X has the shape (windows, 128, 3 or 6), in g and degrees a second. The groups name each window's person.
+    """
+    recordings = list(recordings)
     classes = sorted({stretch.activity for recording in recordings for stretch in recording.stretches})
-    channels = min((recording.samples.shape[1] for recording in recordings), default=3)
+    channels = min((recording.channels for recording in recordings), default=3)
     x, y, groups = [np.empty((0, WINDOW, channels))], [], []
     for recording in recordings:
-        labels = recording.labels(classes)
-        if (chosen := labels >= 0).any():
-            x.append(from_counts(np.stack([cut(axis)[chosen] for axis in recording.samples.T[:channels]], axis=2)))
+        labels = window_labels(recording, classes)
+        chosen = labels != UNLABELLED
+        if chosen.any():
+            axes = [window.windows(axis)[chosen] for axis in recording.samples.T[:channels]]
+            x.append(from_counts(np.stack(axes, axis=2)))
             y += [classes[label] for label in labels[chosen]]
             groups += [recording.subject] * int(chosen.sum())
     return np.concatenate(x), np.array(y), np.array(groups)
 
 
-def _activities(model: Model | Detector) -> Model:
-    if isinstance(model, Detector):
-        raise ViperharError("this is a detector of events, not a model of activities; give it to `detect`")
-    return model
-
-
-def _warn(messages: Sequence[str]) -> None:
+def _warn(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=_CALLER)

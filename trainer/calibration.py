@@ -13,12 +13,17 @@ from scipy.spatial.transform import Rotation as Turn
 from .errors import ViperharError
 from .inference.features.window import windows
 from .inference.rotation import Rotation
+from .labels import window_labels
 from .recording import COUNTS_PER_G, RATE_HZ, Floats, Recording, Stretch
 
 PROTOCOL_SECONDS = {"standing": 6, "walking": 12}
-_LAGS = (-6, -3, 0, 3, 6)  # samples: about a quarter of a step either way
-_STILL_G, _WALKING_G, _FIDGETING_G = 0.05, 0.1, 0.2  # deviations of the acceleration
+_LAGS = (-6, -3, 0, 3, 6)  # These many samples reach about a quarter of a step either way.
+_STILL_G, _WALKING_G, _FIDGETING_G = 0.05, 0.1, 0.2  # These are deviations of the acceleration.
+_GRAVITY_ERROR_G = 0.3
+# A walker leans less than the first, and a lying person more than the second.
 _UPRIGHT, _LYING = np.cos(np.radians([30, 55]))
+_PROTOCOL_LABELS = ("standing", "walking", "laying")
+_IS_STANDING, _IS_WALKING, _IS_LYING = range(len(_PROTOCOL_LABELS))
 _MIN_WINDOWS = 2
 _MAX_WINDOWS = 200
 
@@ -28,11 +33,11 @@ class Orientation:
     """Directions in a sensor's own axes. They all turn with it."""
 
     up: Floats
-    gait: Floats | None  # by sensor and lag, how the level motion goes with the vertical
+    gait: Floats | None  # By sensor and lag, it says how the horizontal motion goes with the vertical.
     lying: Floats | None
 
 
-# How HAPT's training people wore their phones, which is what the built-in models expect: the mean of `observe`.
+# This is the mean of `observe` over HAPT's training people, and so is what the built-in models expect.
 WAIST = Orientation(
     np.array([0.987, -0.158, -0.025]),
     np.array(
@@ -60,29 +65,31 @@ def observe(recordings: Sequence[Recording]) -> Orientation:
         raise ViperharError("the recording is too short to calibrate from; stand still for 5 s, then walk for 10 s")
     channels = min(recording.samples.shape[1] for recording in recordings)
     rows = np.concatenate([np.stack([windows(axis) for axis in r.samples.T[:channels]], axis=1) for r in recordings])
-    labels = np.concatenate([recording.labels(("standing", "walking", "laying")) for recording in recordings])
+    labels = np.concatenate([window_labels(recording, _PROTOCOL_LABELS) for recording in recordings])
     means = rows[:, :3].mean(axis=2)
-    directions = _unit(means)
+    directions = _normalise(means)
     motion = np.linalg.norm(rows[:, :3].std(axis=2, dtype=np.float32), axis=1) / COUNTS_PER_G
-    labelled = (labels == 0).any()
+    labelled = (labels == _IS_STANDING).any()
     calm = motion < (_FIDGETING_G if labelled else _STILL_G)
-    still = calm & (np.abs(np.linalg.norm(means, axis=1) / COUNTS_PER_G - 1) < 0.3)
+    still = calm & (np.abs(np.linalg.norm(means, axis=1) / COUNTS_PER_G - 1) < _GRAVITY_ERROR_G)
 
-    standing = np.flatnonzero(still & (labels == 0) if labelled else still)
+    standing = np.flatnonzero(still & (labels == _IS_STANDING) if labelled else still)
     if not labelled and len(standing):
         bouts = np.split(standing, np.flatnonzero(np.diff(standing) > 1) + 1)
         standing = next((bout for bout in bouts if len(bout) >= _MIN_WINDOWS), standing[:0])
     if len(standing) < _MIN_WINDOWS:
         raise ViperharError("the wearer never stood still under 1 g of gravity; stand still for 5 s, and try again")
-    up = _unit(directions[standing].mean(axis=0))
-    walking = np.flatnonzero((motion > _WALKING_G) & (directions @ up > _UPRIGHT) & ((labels == 1) | ~labelled))
-    lying = np.flatnonzero(still & (np.abs(directions @ up) < _LYING) & ((labels == 2) | ~labelled))
+    up = _normalise(directions[standing].mean(axis=0))
+    walking = np.flatnonzero(
+        (motion > _WALKING_G) & (directions @ up > _UPRIGHT) & ((labels == _IS_WALKING) | ~labelled)
+    )
+    lying = np.flatnonzero(still & (np.abs(directions @ up) < _LYING) & ((labels == _IS_LYING) | ~labelled))
     if max(len(walking), len(lying)) < _MIN_WINDOWS:
         raise ViperharError("the wearer neither walked nor lay down after standing; do either for 10 s, and try again")
     return Orientation(
         up,
         _gait(rows[walking[:_MAX_WINDOWS]].astype(float)) if len(walking) >= 2 * _MIN_WINDOWS else None,
-        _unit(directions[lying].mean(axis=0)) if len(lying) >= _MIN_WINDOWS else None,
+        _normalise(directions[lying].mean(axis=0)) if len(lying) >= _MIN_WINDOWS else None,
     )
 
 
@@ -114,16 +121,16 @@ def by_person(recordings: Sequence[Recording]) -> list[Recording]:
 
 
 def _gait(rows: Floats) -> Floats:
-    up = _unit(rows[:, :3].mean(axis=2))
+    up = _normalise(rows[:, :3].mean(axis=2))
     rows = rows - rows.mean(axis=2, keepdims=True)
-    vertical = _unit(np.einsum("wa,wat->wt", up, rows[:, :3]))
+    vertical = _normalise(np.einsum("wa,wat->wt", up, rows[:, :3]))
     vectors = []
     for sensor in np.split(rows, rows.shape[1] // 3, axis=1):
-        level = sensor - up[:, :, None] * np.einsum("wa,wat->wt", up, sensor)[:, None]
-        level /= np.linalg.norm(level, axis=(1, 2), keepdims=True) + 1e-9
-        vectors += [np.einsum("wt,wat->a", vertical, np.roll(level, -lag, axis=2)) / len(rows) for lag in _LAGS]
+        horizontal = sensor - up[:, :, None] * np.einsum("wa,wat->wt", up, sensor)[:, None]
+        horizontal /= np.linalg.norm(horizontal, axis=(1, 2), keepdims=True) + 1e-9
+        vectors += [np.einsum("wt,wat->a", vertical, np.roll(horizontal, -lag, axis=2)) / len(rows) for lag in _LAGS]
     return np.array(vectors)
 
 
-def _unit(vectors: Floats) -> Floats:
+def _normalise(vectors: Floats) -> Floats:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-9)

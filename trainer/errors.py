@@ -2,4 +2,4 @@
 
 
 class ViperharError(Exception):
-    """A fault in the input or the set-up. The message is one line that names the cause and the remedy."""
+    """Raised for any fault in the input or the set-up. The message is one line that names the cause and the remedy."""

@@ -1,1 +1,1 @@
-"""The program of a worn board."""
+"""The application that `deploy` installs as main.py. It recognises, reports and logs until Ctrl-C."""

@@ -1,6 +1,7 @@
-"""The activity log in flash (docs/worn.md): bounded, and written so simply that a power cut costs only a minute.
+"""The activity log in flash (docs/worn.md). It is bounded, and written so simply that a power cut costs only a minute.
 
-It is two files of JSON lines, the older dropped when the newer is full. A reader skips any line that is not whole.
+It is two files of JSON lines, and the older is dropped when the newer is full. A reader skips any line that is not
+whole. Windows are run-length encoded: a run is an activity, its number of windows, and its steps.
 """
 
 import json
@@ -9,55 +10,87 @@ import os
 import micropython
 from micropython import const
 
+from ..inference.activities import ACTIVITY, STEPS
 from ..inference.arrays import zeros
 
-_ACTIVITY = const(8)  # as in the recogniser's `results`
-_STEPS = const(11)
-_MINUTE = const(47)  # in windows
-_RUNS = const(20)  # in a line
-# The words of `_runs`, which go on with each run's activity, windows and steps.
-_USED = const(0)  # the index of the last word in use
-_WINDOWS = const(1)
-_STEPS_BEFORE = const(2)
-_FIRST = const(3)  # the first window, where the line's numbers begin
+_FILE_BYTES = const(256 * 1024)
+_WINDOWS_PER_LINE = const(47)  # They make a minute.
+_RUNS_PER_LINE = const(20)
+_LONGEST_RUN = const(999)
+_LINE_BYTES = const(12 + 15 * _RUNS_PER_LINE)  # This holds the first window's number, and each run's three numbers.
+_MAX_NOTES = const(20)
+_MAX_DETECTIONS = const(32)  # This many can wait for the flash, in about 3 kB.
+
+# These are the words of `_runs`.
+_ACTIVITY_WORD = const(0)  # This and the next say where to look in the recogniser's `results`.
+_STEPS_WORD = const(1)
+_LAST_USED = const(2)  # This is the index of the last word in use.
+_WINDOWS = const(3)
+_STEPS_BEFORE = const(4)
+_WINDOWS_DUE = const(5)  # The line is due once it has this many windows.
+_FIRST_WINDOW = const(6)  # The line's numbers start here, and go on with each run.
+_RUN_WORDS = const(3)
+_FULL = const(_FIRST_WINDOW + _RUN_WORDS * _RUNS_PER_LINE)
+
+_COMMA = const(44)
+_ZERO = const(48)
+_OPEN_BRACKET = const(91)
+_CLOSE_BRACKET = const(93)
+_NEWLINE = const(10)
 
 
 class ActivityLog:
-    """`flush` raises `OSError` if the flash is full or damaged. Only notes and a change of file allocate."""
+    """`flush` raises `OSError` if the flash is full or damaged. Adding and writing windows allocates nothing."""
 
     FAILURE = ("log", "cannot write the activity log: ")
 
-    def __init__(
-        self, folder: str, names: "list[str]", results: ptr32, steps: bool, file_bytes: int = 256 << 10
-    ) -> None:
+    def __init__(self, folder: str, names: "list[str]", results: ptr32, counts_steps: bool) -> None:
         """It reads each window's activity and steps from the recogniser's `results`."""
-        self._older, self._newer = folder + "/activity.old", folder + "/activity.log"
-        self._file_bytes, self._results = file_bytes, results
-        self._runs = zeros("i", _FIRST + 1 + 3 * _RUNS)
-        self._runs[_USED], self._runs[_STEPS_BEFORE] = _FIRST, results[_STEPS]
-        self._line = bytearray(12 + 15 * _RUNS)
-        self._head: dict[str, object] = {"log": 2, "names": names, "steps": steps}
-        self._notes: list[dict] = [self._head]
+        self._older_path, self._newer_path = folder + "/activity.old", folder + "/activity.log"
+        self._results = results
+        self._runs = runs = zeros("i", _FULL + 1)
+        runs[_ACTIVITY_WORD], runs[_STEPS_WORD] = ACTIVITY, STEPS
+        runs[_LAST_USED], runs[_STEPS_BEFORE] = _FIRST_WINDOW, results[STEPS]
+        runs[_WINDOWS_DUE] = _WINDOWS_PER_LINE
+        self._line = bytearray(_LINE_BYTES)
+        self._header: dict[str, object] = {"log": 2, "names": names, "steps": counts_steps}
+        self._notes: list[dict] = [self._header]  # These and the detections wait for the next `flush`.
+        self._detections: list[bytes | bytearray] = []
         self._file = None
-        self.urgent: bytearray | None = None  # a whole line, for the next `flush`
         self._size = 0
 
     def add(self, window: "int | None") -> bool:
         """Tells whether it is time to `flush`. With no window there was a gap, which a line cannot span."""
-        return window is None or _add(self._runs, window, self._results)
+        return window is None or _add_window(self._runs, window, self._results)
 
-    def date(self, zero_ms: int, zone_minutes: int) -> None:
-        """Says when sample 0 was."""
-        self._head.update(zero_ms=zero_ms, zone=zone_minutes)
-        if len(self._notes) < _RUNS:
+    def add_detection(self, line: bytearray) -> None:
+        """The caller reuses `line`, so either `flush` or `defer_detection` must follow."""
+        self._detections.append(line)
+
+    def defer_detection(self) -> bool:
+        """Replaces the last detection with a copy that can wait, and tells whether there was room for it."""
+        detections = self._detections
+        self._runs[_WINDOWS_DUE] = 0  # Each window from now on asks for a flush, until one is tried.
+        if len(detections) > _MAX_DETECTIONS:
+            detections.pop()
+            return False
+        if detections:
+            detections[-1] = bytes(detections[-1])
+        return True
+
+    def set_origin(self, zero_ms: int, zone_minutes: int) -> None:
+        """Notes the real time of sample 0."""
+        self._header.update(zero_ms=zero_ms, zone=zone_minutes)
+        if len(self._notes) < _MAX_NOTES:
             self._notes.append({"zero_ms": zero_ms, "zone": zone_minutes})
 
     def flush(self) -> None:
-        size = _format(self._runs, self._line) if self._runs[_USED] > _FIRST else 0
-        if not (size or self._notes or self.urgent):
+        self._runs[_WINDOWS_DUE] = _WINDOWS_PER_LINE
+        size = _format_runs(self._runs, self._line) if self._runs[_LAST_USED] > _FIRST_WINDOW else 0
+        if not (size or self._notes or self._detections):
             return
         if not self._file:
-            self._file = open(self._newer, "ab")  # noqa: SIM115
+            self._file = open(self._newer_path, "ab")  # noqa: SIM115
             self._size = self._file.seek(0, 2)
         file = self._file
         try:
@@ -66,62 +99,66 @@ class ActivityLog:
                 self._size += file.write(b"\n" + json.dumps(self._notes[0]).encode() + b"\n")
                 self._notes.pop(0)
             self._size += file.write(self._line, size)  # type: ignore
-            if self.urgent:
-                self._size += file.write(self.urgent)
-                self.urgent = None
+            while self._detections:
+                self._size += file.write(self._detections[0])
+                self._detections.pop(0)
             file.flush()
         except OSError:
-            self._start_file()
+            self._close_file()
             raise
-        if self._size >= self._file_bytes:
-            self._start_file()
-            os.rename(self._newer, self._older)
+        if self._size >= _FILE_BYTES:
+            self._close_file()
+            os.rename(self._newer_path, self._older_path)
 
     def close(self) -> None:
         self.flush()
-        self._start_file()
+        self._close_file()
 
-    def _start_file(self) -> None:
-        """The next lines must make sense without those before."""
+    def _close_file(self) -> None:
+        """The header is written again, so that the next lines make sense without those before."""
         file, self._file = self._file, None
-        if self._head not in self._notes:
-            self._head["continued"] = True
-            self._notes.insert(0, self._head)
+        if self._header not in self._notes:
+            self._header["continued"] = True
+            self._notes.insert(0, self._header)
         if file:
             file.close()
 
 
 @micropython.viper
-def _add(runs: ptr32, window: int, results: ptr32) -> bool:
-    """A window that does not follow on from the last, or that finds no room, is left out."""
-    used, activity, steps = runs[_USED], results[_ACTIVITY], results[_STEPS]
-    if used == _FIRST:
-        runs[_FIRST], runs[_WINDOWS] = window, 0
-    if used == _FIRST + 3 * _RUNS or window != runs[_FIRST] + runs[_WINDOWS]:
+def _add_window(runs: ptr32, window: int, results: ptr32) -> bool:
+    """Tells whether the line is due. A window that does not follow on from the last, or finds no room, is left out."""
+    last, activity, steps = runs[_LAST_USED], results[runs[_ACTIVITY_WORD]], results[runs[_STEPS_WORD]]
+    if last == _FIRST_WINDOW:
+        runs[_FIRST_WINDOW], runs[_WINDOWS] = window, 0
+    if last == _FULL or window != runs[_FIRST_WINDOW] + runs[_WINDOWS]:
         return True
-    if used == _FIRST or runs[used - 2] != activity or runs[used - 1] == 999:
-        runs[_USED] = used = used + 3
-        runs[used - 2] = activity
-        runs[used - 1] = runs[used] = 0
-    runs[used - 1] = runs[used - 1] + 1
-    runs[used] = runs[used] + steps - runs[_STEPS_BEFORE]
+
+    # The current run's activity is at `last - 2`, its windows at `last - 1`, and its steps at `last`.
+    if last == _FIRST_WINDOW or runs[last - 2] != activity or runs[last - 1] == _LONGEST_RUN:
+        runs[_LAST_USED] = last = last + _RUN_WORDS
+        runs[last - 2] = activity
+        runs[last - 1] = runs[last] = 0
+    runs[last - 1] = runs[last - 1] + 1
+    runs[last] = runs[last] + steps - runs[_STEPS_BEFORE]
     runs[_STEPS_BEFORE] = steps
     runs[_WINDOWS] = runs[_WINDOWS] + 1
-    return runs[_WINDOWS] >= _MINUTE or used == _FIRST + 3 * _RUNS
+    return runs[_WINDOWS] >= runs[_WINDOWS_DUE] or last == _FULL
 
 
-def _format(runs: ptr32, line: bytearray) -> int:
-    """Empties the runs into a line, and returns its length."""
+def _format_runs(runs: ptr32, line: bytearray) -> int:
+    """Empties the runs into a JSON array, and returns the length of its line."""
     size = 0
-    for word in range(_FIRST, runs[_USED] + 1):
-        line[size] = 44 if size else 91  # , or [
-        size = _put(runs[word], line, size + 1)
-    line[size], line[size + 1], runs[_USED] = 93, 10, _FIRST  # ]
+    for word in range(_FIRST_WINDOW, runs[_LAST_USED] + 1):
+        line[size] = _COMMA if size else _OPEN_BRACKET
+        size = _put_number(runs[word], line, size + 1)
+    line[size], line[size + 1] = _CLOSE_BRACKET, _NEWLINE
+    runs[_LAST_USED] = _FIRST_WINDOW
     return size + 2
 
 
-def _put(number: int, line: bytearray, at: int) -> int:
+def _put_number(number: int, line: bytearray, at: int) -> int:
+    """Writes it in decimal from `at`, and returns where it ends."""
     if number > 9:
-        at = _put(number // 10, line, at)
-    line[at] = 48 + number % 10
+        at = _put_number(number // 10, line, at)
+    line[at] = _ZERO + number % 10
     return at + 1

@@ -1,7 +1,6 @@
-"""The program of a worn board: sensor in, activities out, through every fault, until Ctrl-C.
+"""The application's main loop: samples in, activities and events out, through every fault, until Ctrl-C.
 
-It is always in one state: `_load`, `_recognise`, or streaming for a host (requests.py). A state is a method that works
-and rests in turn, and returns once `state` has been set to another.
+It first loads the models. It then recognises, except while a host has asked it to stream its samples.
 """
 
 import gc
@@ -10,30 +9,37 @@ from time import ticks_diff, ticks_us
 from micropython import const
 
 from .. import import_and_unload
-from ..inference.activities import ActivityRecogniser
+from ..imu import GYROSCOPE_IF_PRESENT, GYROSCOPE_OFF, GYROSCOPE_REQUIRED
 from ..inference.binary import ModelError
+from ..inference.pipeline import Pipeline
 from ..sampling.sampler import Sampler
 from ..serial.console import Console
-from ..serial.window_line import AWAKE, WindowLine
+from ..serial.window_line import AWAKE_US, WindowLine
 from .storage import Storage
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..inference.detector import Detector
 
 _RETRY_MS = const(2000)
 
 
 class Application:
-    recogniser: ActivityRecogniser
+    pipeline: Pipeline
     sampler: Sampler
-    storage: Storage
 
     def __init__(self, settings: dict) -> None:
         self.settings = settings
         self.console = Console()
-        self.state = self._load
         self.model_fault: str | None = "the model is not loaded yet"
-        self.clock: tuple | None = None  # the host's time and zone, and our ticks then
-        self._requests = self._watchdog = self.watch = None
+        self.stream_until: Any = None  # While a host wants samples, this holds the ticks at which that ends.
+        self._storage = Storage(settings, self.console)
+        self._detection_lines = {}
+        self._requests = self._watchdog = None
         self._listen = self.console.listen
-        self._woke, self._awake_us = ticks_us(), 0
+        self._woke_at, self._awake_us = ticks_us(), 0
         if settings.get("light_sleep"):
             self._listen = import_and_unload("app.light_sleep").LightSleep(self.console).listen
         if settings.get("watchdog"):
@@ -41,82 +47,106 @@ class Application:
 
     def run(self) -> None:
         try:
+            while self.model_fault:
+                self._load_models()
             while True:
-                self.state()
+                self._recognise()
+                import_and_unload("app.streaming").stream(self)
         except KeyboardInterrupt:
             if self._watchdog:
-                self._watchdog.stand_down()
-            if not self.model_fault:
-                self.storage.close()
+                self._watchdog.stop()
+            self._storage.close()
             raise
 
-    def rest(self, ms: int) -> None:
+    def sleep(self, ms: int) -> None:
         """Every wait comes through here, so this is where the host and the watchdog are served."""
         if self._watchdog:
             self._watchdog.feed()
-        self._awake_us += ticks_diff(ticks_us(), self._woke)
-        heard = self._listen(ms)
-        self._woke = ticks_us()
-        if heard:
-            self.serve(heard)
+        self._awake_us += ticks_diff(ticks_us(), self._woke_at)
+        received = self._listen(ms)
+        self._woke_at = ticks_us()
+        if received:
+            self.serve(received)
 
-    def _load(self) -> None:
+    def serve(self, received: bytes) -> None:
+        if not self._requests:
+            self._requests = import_and_unload("app.requests").Requests(self, self._storage)
+        self._requests.serve(received)
+
+    def announce(self) -> None:
+        """Sends any fault, and then the hello line."""
+        if self.model_fault:
+            model, chip, fault = None, None, ("model", self.model_fault)
+        else:
+            model, chip, fault = self.pipeline.activities.model, self.sampler.chip, self.sampler.fault
+            self.sampler.changed = False
+        if fault:
+            self.console.send("error", code=fault[0], message=fault[1])
+        rotation = self.settings.get("rotation")
+        import_and_unload("serial.hello").hello(self.console, model, imu=chip, rotation=rotation and list(rotation))
+
+    def _load_models(self) -> None:
         gc.collect()
+        settings = self.settings
         try:
-            self.recogniser = ActivityRecogniser(self.settings["model"])
-            if paths := self.settings.get("events"):
-                self.watch = import_and_unload("app.detector_runner").DetectorRunner(self, paths)
+            self.pipeline = Pipeline(
+                settings["model"],
+                settings["detectors"],
+                settings.get("rotation"),
+                self._report_detection,
+                self._report_gap,
+            )
         except ModelError as error:
             self.model_fault = "%s; deploy again" % error
             self.announce()
-            self.rest(_RETRY_MS)
-        else:
-            self.start_recognising()
-            self.model_fault = None
+            self.sleep(_RETRY_MS)
+            return
+        for detector in self.pipeline.detectors:
+            self._detection_lines[detector] = import_and_unload("serial.detection_line").DetectionLine(detector)
+        self.model_fault = None
 
-    def start_recognising(self) -> None:
-        recogniser, settings, watch = self.recogniser, self.settings, self.watch
-        recogniser.restart()
-        gyroscope = recogniser.channels == 6 or (None if settings.get("tape", {}).get("gyroscope") else False)
-        self.sampler = (watch.sampler if watch else Sampler)(settings, gyroscope, recogniser.hop)
-        self.storage = Storage(settings, recogniser, self.sampler, self.console)
-        self.storage.clock, self.state = self.clock, self._recognise
+    def _start_sampling(self) -> None:
+        pipeline = self.pipeline
+        if pipeline.needs_gyroscope:
+            gyroscope = GYROSCOPE_REQUIRED
+        elif self.settings.get("raw_log", {}).get("gyroscope"):
+            gyroscope = GYROSCOPE_IF_PRESENT
+        else:
+            gyroscope = GYROSCOPE_OFF
+        pipeline.restart()
+        self.sampler = Sampler(self.settings, gyroscope, pipeline.hop, pipeline.low_latency)
+        self._storage.open(pipeline.activities, self.sampler)
 
     def _recognise(self) -> None:
-        sampler, console, results = self.sampler, self.console, self.recogniser.results
-        poll, step, fill = sampler.poll, self.recogniser.step, WindowLine(self.recogniser, worn=True).fill
-        ready, write, keep = console.ready, console.write, self.storage.keep
-        watch = self.watch
+        """Returns once a host has asked for samples."""
+        self._start_sampling()
+        pipeline, sampler, results = self.pipeline, self.sampler, self.pipeline.activities.results
+        # Each method is looked up once here, because a look-up costs hundreds of cycles.
+        poll, sleep, add_hop = pipeline.poll, self.sleep, self._storage.add_hop
+        ready, write = self.console.ready, self.console.write
+        fill_line, awake_word = WindowLine(pipeline.activities, with_awake_time=True).fill, AWAKE_US
         while True:
-            if wait := watch.look(poll()) if watch else poll():
+            wait = poll(sampler)
+            if wait:
                 if sampler.changed:
                     self.announce()
-                self.rest(wait)
-                if self.sampler is not sampler:
-                    return
-                continue
-            if sampler.lost:
-                self.recogniser.restart()  # no window may span the gap
-                console.send("gap", lost=sampler.lost)
-                sampler.lost = 0
-            window = (sampler.end >> 6) - 2 if step() else None
-            if window is not None and ready():
-                results[AWAKE] = self._awake_us
-                write(fill(window))
-            self._awake_us = 0
-            keep(window)
+                sleep(wait)
+                if self.stream_until is not None:
+                    break
+            else:
+                window = pipeline.window
+                if window is not None and ready():
+                    results[awake_word] = self._awake_us
+                    write(fill_line(window))
+                self._awake_us = 0
+                add_hop(window)
+        self._storage.close()
 
-    def serve(self, heard: bytes) -> None:
-        if not self._requests:
-            self._requests = import_and_unload("app.requests").Requests(self)
-        self._requests.serve(heard)
+    def _report_detection(self, detector: "Detector") -> None:
+        line = self._detection_lines[detector].fill()
+        if self.console.ready():
+            self.console.write(line)
+        self._storage.add_detection(line)
 
-    def announce(self) -> None:
-        console, rotation = self.console, self.settings.get("rotation")
-        recogniser, chip, fault = None, None, ("model", self.model_fault)
-        if not self.model_fault:
-            recogniser, chip, fault = self.recogniser, self.sampler.chip, self.sampler.fault
-            self.sampler.changed = False
-        if fault:
-            console.send("error", code=fault[0], message=fault[1])
-        import_and_unload("serial.hello").hello(console, recogniser, imu=chip, rotation=rotation and list(rotation))
+    def _report_gap(self, lost: int) -> None:
+        self.console.send("gap", lost=lost)

@@ -8,62 +8,67 @@ from micropython import const
 
 from ..sampling.sampler import Sampler
 
-# A block's kind; or 3 or 6, for a hop with that many channels.
+_HOP = const(64)
+_HOPS_PER_FLUSH = const(3)
+_ENOSPC = const(28)
+
+# A block's kind is one of these, or 3 or 6 for a hop with that many channels.
 _POWER_UP = const(0)
 _CLOCK = const(1)
-_FLUSH_HOPS = const(3)
+_KIND_AT = const(3)
 
 
 class RawLog:
-    """`flush` raises `OSError` once, when the room is used up; from then on only dates are kept."""
+    """`flush` raises `OSError` once, when the room is used up. From then on, only the clock is kept."""
 
     FAILURE = ("recording", "recording has stopped, and waits to be pulled: ")
 
-    def __init__(self, folder: str, asked: dict, hop: ptr16, sampler: Sampler) -> None:
-        self._path, self._asked, self._hop, self._sampler = folder + "/raw.bin", asked, hop, sampler
-        self._three = bytearray(384)
+    def __init__(self, folder: str, request: dict, hop: ptr16, sampler: Sampler) -> None:
+        self._path, self._request, self._hop, self._sampler = folder + "/raw.bin", request, hop, sampler
+        self._accelerations = bytearray(2 * 3 * _HOP)
         self._blocks = [_block(_POWER_UP, 0, b"")]
         self._hops = 0
         self._stopped = False
 
     def add(self, window: "int | None") -> bool:
         """Tells whether it is time to `flush`. Hops that cannot be flushed in time are left out, as a gap."""
-        sampler = self._sampler
-        if not self._stopped and self._hops < _FLUSH_HOPS:
+        if not self._stopped and self._hops < _HOPS_PER_FLUSH:
             self._hops += 1
-            _accelerations(self._hop, self._three)
-            channels = sampler.channels if self._asked["gyroscope"] else 3
-            payload = self._three if channels == 3 else bytes(self._hop)  # type: ignore
-            self._blocks.append(_block(channels, sampler.end - 64, payload))
-        return self._hops == _FLUSH_HOPS
+            channels = self._sampler.channels if self._request["gyroscope"] else 3
+            _copy_accelerations(self._hop, self._accelerations)
+            payload = self._accelerations if channels == 3 else bytes(self._hop)  # type: ignore
+            self._blocks.append(_block(channels, self._sampler.end - _HOP, payload))
+        return self._hops == _HOPS_PER_FLUSH
 
-    def date(self, zero_ms: int, zone_minutes: int) -> None:
-        self._blocks = [block for block in self._blocks if block[3] != _CLOCK]
+    def set_origin(self, zero_ms: int, zone_minutes: int) -> None:
+        """Notes the real time of sample 0."""
+        self._blocks = [block for block in self._blocks if block[_KIND_AT] != _CLOCK]
         self._blocks.append(_block(_CLOCK, 0, pack("<qi", zero_ms, zone_minutes)))
 
     def flush(self) -> None:
-        blocks, hops, self._blocks = self._blocks, self._hops, []
-        self._hops = 0
+        blocks, hops = self._blocks, self._hops
+        self._blocks, self._hops = [], 0
         try:
             with open(self._path, "ab") as file:
-                if hops and file.seek(0, 2) + sum(map(len, blocks)) > self._asked["bytes"]:
-                    raise OSError(28)  # ENOSPC
+                if hops and file.seek(0, 2) + sum(map(len, blocks)) > self._request["bytes"]:
+                    raise OSError(_ENOSPC)
                 file.write(b"".join(blocks))
         except OSError:
-            self._stopped, self._blocks = True, [block for block in blocks if block[3] <= _CLOCK]
+            self._stopped = True
+            self._blocks = [block for block in blocks if block[_KIND_AT] in (_POWER_UP, _CLOCK)]
             raise
 
     def close(self) -> None:
         self.flush()
 
 
-def _block(kind: int, first: int, payload: "bytes | bytearray") -> bytes:
-    head = pack("<3sBI", b"VHR", kind, first)
-    return head + payload + pack("<I", crc32(payload, crc32(head)))
+def _block(kind: int, first_sample: int, payload: "bytes | bytearray") -> bytes:
+    header = pack("<3sBI", b"VHR", kind, first_sample)
+    return header + payload + pack("<I", crc32(payload, crc32(header)))
 
 
 @micropython.viper
-def _accelerations(hop: ptr16, three: ptr16):
-    for _ in range(64):
-        three[0], three[1], three[2] = hop[0], hop[1], hop[2]
-        hop, three = ptr16(uint(hop) + 12), ptr16(uint(three) + 6)
+def _copy_accelerations(hop: ptr16, out: ptr16):
+    for _ in range(_HOP):
+        out[0], out[1], out[2] = hop[0], hop[1], hop[2]
+        hop, out = ptr16(uint(hop) + 12), ptr16(uint(out) + 6)

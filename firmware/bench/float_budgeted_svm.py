@@ -1,4 +1,4 @@
-"""The float twin of the compact SVM."""
+"""The float version of the budgeted SVM."""
 
 import micropython
 

@@ -1,4 +1,4 @@
-"""The float twin of the upright bank."""
+"""The float version of the gravity-aligned features."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The float twin of the feature bank."""
+"""The float version of the time-domain features."""
 
 import math
 
@@ -24,7 +24,7 @@ class Features:
 
     @micropython.native
     def measure(self, signals: "list[list[float]]") -> "list[float]":
-        """In the units of the integer features."""
+        """Returns the features, in the units of the integer ones."""
         means = [sum(signal) / 64 for signal in signals]
         rows = [[x - mean for x in signal] for signal, mean in zip(signals, means)]
         norms = [max(math.sqrt(dot(row, row, 0, 64)), 0.25) for row in rows]

@@ -1,6 +1,6 @@
 """Times the same pipeline and model in floats under the native emitter: what integers are measured against.
 
-The twins are written as a careful programmer would write them: buffers made once, tables for the FFT, support
+The float versions are written as a careful programmer would write them: buffers made once, tables for the FFT, support
 vectors shared between classes, and weights of 0 skipped.
 """
 
@@ -72,9 +72,9 @@ def dot(a: "list[float]", b: "list[float] | array[float] | memoryview", offset: 
 
 
 @micropython.native
-def score(machine: BinarySvm, values: "array[float]") -> float:
+def score(svm: BinarySvm, values: "array[float]") -> float:
     total = 0.0
-    for terms, sign in ((machine.pro_terms, 1), (machine.con_terms, -1)):
+    for terms, sign in ((svm.positive_terms, 1), (svm.negative_terms, -1)):
         for i in range(0, len(terms), 4):
             total += values[terms[i] | (terms[i + 1] << 8)] * (sign * (terms[i + 2] | (terms[i + 3] << 8)))
     return total

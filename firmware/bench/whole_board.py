@@ -1,17 +1,17 @@
-"""Runs the whole worn program from a read-only folder, and reports its memory whenever the host sends a byte."""
+"""Runs the whole application from a read-only folder, and reports its memory whenever the host sends a byte."""
 
 from .. import import_and_unload
-from .timing import in_use
+from .timing import heap_in_use
 
 
-def measure(folder: str) -> None:
-    """Call it before anything else of the package is imported. The log goes to `folder`."""
-    before = in_use()
+def measure(log_folder: str) -> None:
+    """Call it before anything else of the package is imported, so that the code counts as RAM in use."""
+    before = heap_in_use()
     from ..app.application import Application
 
-    chosen = import_and_unload("settings").load()
-    chosen["folder"] = folder
+    settings = import_and_unload("settings").load()
+    settings["folder"] = log_folder
 
-    program = Application(chosen)
-    program.serve = lambda heard: program.console.send("memory", ram=in_use() - before)
-    program.run()
+    application = Application(settings)
+    application.serve = lambda received: application.console.send("memory", ram=heap_in_use() - before)
+    application.run()

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .install import reply
 
 _LISTEN_MS = 4000
+_I2C_ADDRESSES = range(0x08, 0x78)  # The rest are reserved.
 
 
 def diagnose(folder: str, bus: int, sda: int, scl: int) -> None:
@@ -20,7 +21,7 @@ def diagnose(folder: str, bus: int, sda: int, scl: int) -> None:
             reply(part=part, error=str(error.args[-1] if error.args else ""), kind=type(error).__name__)
 
 
-def _own(name: str):
+def _import_firmware(name: str):
     return __import__("viperhar." + name, None, None, ("*",))
 
 
@@ -33,10 +34,10 @@ def _answers(i2c, address: int) -> bool:  # noqa: ANN001
 
 
 def _imu(bus: int, sda: int, scl: int) -> None:
-    find = _own("imu.find")
+    find = _import_firmware("imu.find")
     i2c = find.open_bus(bus, sda, scl)
-    reply(part="scan", addresses=[address for address in range(8, 120) if _answers(i2c, address)])
-    driver = find.connect(bus, sda, scl, False)
+    reply(part="scan", addresses=[address for address in _I2C_ADDRESSES if _answers(i2c, address)])
+    driver = find.connect(bus, sda, scl, _import_firmware("imu").GYROSCOPE_OFF)
     reply(part="chip", name=driver.chip, address=driver.address, millihertz=driver.millihertz)
     frames = ms = 0
     start = None
@@ -44,7 +45,7 @@ def _imu(bus: int, sda: int, scl: int) -> None:
         sleep_ms(200)
         count, now = driver.waiting(), ticks_ms()
         if start is None:
-            start = now  # what came before says nothing about the rate
+            start = now  # What came before says nothing about the rate.
         else:
             frames, ms = frames + count, ticks_diff(now, start)
         raw = driver.read(count) if count else b""
@@ -55,14 +56,14 @@ def _imu(bus: int, sda: int, scl: int) -> None:
 
 def _kernels(folder: str) -> None:
     gc.collect()
-    module, clock = _own("inference.activities"), _own("inference.stopwatch")
+    module, stopwatch = _import_firmware("inference.activities"), _import_firmware("inference.stopwatch")
     recogniser = module.ActivityRecogniser(folder + "/model.vhm")
     model, results = recogniser.model, recogniser.results
     with open(folder + "/samples.bin", "rb") as file:
         while file.readinto(recogniser.hop):
-            sleep_ms(20)  # lets the last reply leave
-            if recogniser.step():
+            sleep_ms(20)  # This lets the last reply leave.
+            if recogniser.process(0):
                 answers = [results[word] for word in (module.RAW, module.ACTIVITY, module.CONFIDENCE, module.STEPS)]
                 values = list(model.features.values) + list(model.classifier.scores) + answers
                 spent = sum(results[word] for _, word in recogniser.stages)
-                reply(part="window", values=values, spent=spent, unit=clock.UNIT, hertz=clock.hertz())
+                reply(part="window", values=values, spent=spent, unit=stopwatch.UNIT, hertz=stopwatch.hertz())

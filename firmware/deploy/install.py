@@ -1,6 +1,6 @@
 """The board's side of `deploy`. The host sends this source over the raw REPL, so it is never itself installed.
 
-The changed files come as one compressed parcel, which is several times quicker over a REPL, and nothing is touched
+The changed files come as one compressed archive, which is several times quicker over a REPL, and nothing is touched
 until its hash is right. A marker then keeps main.py from starting a half-replaced firmware until every file has
 been read back and checked.
 """
@@ -15,6 +15,7 @@ from hashlib import sha256
 ARCHIVE = "viperhar.new"
 PARTIAL = "viperhar/partial"
 MARKER = "viperhar/updating"
+_FOLDER_FLAG = 0x4000
 
 
 def reply(**fields: object) -> None:
@@ -22,7 +23,7 @@ def reply(**fields: object) -> None:
 
 
 def digest(path: str) -> "str | None":
-    print(".")  # ampy gives up after 10 s of silence, and every slow job hashes file after file
+    print(".")  # ampy gives up after 10 s of silence, and every slow job hashes file after file.
     state, block = sha256(), bytearray(512)
     try:
         with open(path, "rb") as file:
@@ -37,13 +38,13 @@ def walk(folder: str) -> "list[str]":
     paths = []
     for entry in os.ilistdir(folder):
         path = folder + "/" + entry[0]
-        paths += walk(path) if entry[1] & 0x4000 else [path]
+        paths += walk(path) if entry[1] & _FOLDER_FLAG else [path]
     return paths
 
 
 def prune(folder: str) -> None:
     """Removes the empty folders below it, which take flash and would hide a module of the same name."""
-    for path in [folder + "/" + entry[0] for entry in os.ilistdir(folder) if entry[1] & 0x4000]:
+    for path in [folder + "/" + entry[0] for entry in os.ilistdir(folder) if entry[1] & _FOLDER_FLAG]:
         prune(path)
         if not os.listdir(path):
             os.rmdir(path)
@@ -54,7 +55,7 @@ def make_parents(path: str) -> None:
     for depth in range(1, len(parts)):
         try:
             os.mkdir("/".join(parts[:depth]))
-        except OSError:  # it is there already
+        except OSError:  # It is there already.
             pass
 
 
@@ -92,7 +93,7 @@ def probe(model_bytes: int) -> None:
 
 
 def commit(archive_digest: str, files: "list[tuple[str, int, str]]", stale: "list[str]", backup: "str | None") -> None:
-    """`files` holds each path, size and digest in the parcel; `backup` is where the user's own main.py goes."""
+    """`files` holds each path, size and digest in the archive; `backup` is where the user's own main.py goes."""
     os.chdir("/")
     if digest(ARCHIVE) == archive_digest:
         make_parents(MARKER)
@@ -105,11 +106,11 @@ def commit(archive_digest: str, files: "list[tuple[str, int, str]]", stale: "lis
 
 
 def unpack(archive_digest: str, files: "list[tuple[str, int, str]]", backup: "str | None" = None) -> bool:
-    import deflate  # not at the top, so that `probe` can still tell a MicroPython that is too old
+    import deflate  # It is not at the top, so that `probe` can still tell a MicroPython that is too old.
 
     os.chdir("/")
     if digest(ARCHIVE) != archive_digest:
-        reply(damaged="the parcel of files")
+        reply(damaged="the archive of files")
         return False
     with open(ARCHIVE, "rb") as archive:
         stream = deflate.DeflateIO(archive, deflate.ZLIB)
@@ -152,13 +153,14 @@ def dump(paths: "list[str]") -> None:
     reply(digest=hexlify(state.digest()).decode())
 
 
-def room(path: str) -> None:
+def room(path: str, recorders: "list[str]") -> None:
+    """Reports the free flash, the size of `path`, and whether one of the modules `recorders` is installed."""
     os.chdir("/")
     volume = os.statvfs("/")
     reply(
         free=volume[1] * volume[4],
         size=size_of(path),
-        deployed=bool(size_of("viperhar/app/raw_log.mpy") or size_of("viperhar/worn/tape.mpy")),
+        deployed=any(map(size_of, recorders)),
     )
 
 
@@ -170,11 +172,11 @@ def size_of(path: str) -> int:
 
 
 def erase(paths: "list[str]") -> None:
-    """Files and folders, if they are there."""
+    """Removes these files and folders, if they are there."""
     os.chdir("/")
     for path in paths:
         try:
-            is_folder = os.stat(path)[0] & 0x4000
+            is_folder = os.stat(path)[0] & _FOLDER_FLAG
         except OSError:
             continue
         if is_folder:

@@ -24,14 +24,14 @@ class Driver(Fifo):
     depth = 170
 
     def start(self) -> None:
-        self.set(_CMD, 0xB6, 20)  # reset
+        self.set(_CMD, 0xB6, 20)  # This resets the chip.
         self.set(_PWR_CONF, _AWAKE[0], 2)
-        self.set(_ACC_CONF, 0x27)  # 50 Hz, each sample the mean of four
+        self.set(_ACC_CONF, 0x27)  # It samples at 50 Hz, and each sample is the mean of four.
         self.set(_ACC_RANGE, 0x02)
-        self.set(_PWR_CTRL, 0x04, 100)  # accelerometer on
+        self.set(_PWR_CTRL, 0x04, 100)  # This turns the accelerometer on.
         self.set(_FIFO_CONFIG_0, 0x00)
-        self.set(_FIFO_CONFIG_1, 0x40)  # frames with no header
-        self.set(_CMD, 0xB0)  # empty the FIFO
+        self.set(_FIFO_CONFIG_1, 0x40)  # Frames have no header.
+        self.set(_CMD, 0xB0)  # This empties the FIFO.
 
     def waiting(self) -> int:
         """The FIFO can be read only with power saving off, so this wakes the chip and `read` lets it doze again."""

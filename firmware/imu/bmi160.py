@@ -22,16 +22,16 @@ class Driver(Fifo):
     def start(self) -> None:
         self.accelerometer_at = 6 if self.gyroscope else 0
         self.depth = 1024 // self.frame_bytes
-        self.set(_CMD, 0xB6, 15)  # reset
-        self.set(_CMD, 0x11, 10)  # accelerometer on; until then, writes must be spaced out
+        self.set(_CMD, 0xB6, 15)  # This resets the chip.
+        self.set(_CMD, 0x11, 10)  # This turns the accelerometer on. Until then, writes must be spaced out.
         if self.gyroscope:
             self.set(_CMD, 0x15, 100)
-            self.set(_GYR_CONF, 0x27)  # 50 Hz, normal filter
+            self.set(_GYR_CONF, 0x27)  # It samples at 50 Hz, through its normal filter.
             self.set(_GYR_RANGE, 0x00)
         self.set(_ACC_CONF, 0x27)
         self.set(_ACC_RANGE, 0x08, 100)
-        self.set(_FIFO_CONFIG_1, 0xC0 if self.gyroscope else 0x40)  # frames with no header
-        self.set(_CMD, 0xB0)  # empty the FIFO
+        self.set(_FIFO_CONFIG_1, 0xC0 if self.gyroscope else 0x40)  # Frames have no header.
+        self.set(_CMD, 0xB0)  # This empties the FIFO.
 
     def waiting(self) -> int:
         length = self.fetch(_FIFO_LENGTH)

@@ -1,4 +1,4 @@
-"""What the drivers share: registers, and reading a FIFO's frames in one transfer."""
+"""The base of every driver. It reads and writes registers, and reads a FIFO's frames in one transfer."""
 
 from time import sleep_ms
 
@@ -7,22 +7,22 @@ from micropython import const
 
 from . import SensorError
 
-ONE = const(1 << 15)
+ONE = const(1 << 15)  # This is a scale of 1.
 
 
 class Fifo:
     """A driver sets these attributes where they differ, and provides `start` and `waiting`."""
 
-    millihertz = 50000  # the nominal rate; the real one is measured
-    depth = 0  # in frames
-    most = 72  # frames in one transfer: a hop's, and well inside the RP2040's limit of 50 ms
+    millihertz = 50000  # This is the nominal rate; the sampler measures the real one.
+    depth = 0  # The FIFO holds this many frames.
+    max_read = 72  # One transfer takes a hop's frames at most, which is well inside the RP2040's limit of 50 ms.
     data_register = 0
     frame_bytes = 12
     big_endian = False
-    accelerometer_at = 0  # the offset in a frame
+    accelerometer_at = 0  # This and the next are offsets in a frame.
     gyroscope_at = 6
-    accelerometer_scale = ONE  # from the chip's counts to 4096 a g
-    gyroscope_scale = ONE  # to 16 a degree a second
+    accelerometer_scale = ONE  # It turns the chip's counts into 4096 a g.
+    gyroscope_scale = ONE  # It turns them into 16 a degree a second.
 
     def __init__(self, i2c: I2C, address: int, chip: str, gyroscope: bool) -> None:
         self.i2c, self.address, self.chip, self.gyroscope = i2c, address, chip, gyroscope
@@ -30,26 +30,31 @@ class Fifo:
         if not gyroscope:
             self.frame_bytes = 6
         self.start()
-        self.most = min(self.most, self.depth)
-        self.raw = memoryview(bytearray(self.most * self.frame_bytes))
-        self.views: dict[int, memoryview] = {}  # of the usual counts of frames, since slicing allocates
+        self.max_read = min(self.max_read, self.depth)
+        self.raw = memoryview(bytearray(self.max_read * self.frame_bytes))
+        self.views: dict[int, memoryview] = {}
 
     def start(self) -> None:
         """Resets the chip, sets it up, waits for it to settle, and last of all starts an empty FIFO."""
         raise NotImplementedError
 
     def waiting(self) -> int:
-        """How many whole frames the FIFO holds. Raises `SensorError` if any were lost."""
+        """Returns how many whole frames the FIFO holds. Raises `SensorError` if any were lost."""
         raise NotImplementedError
 
+    def prepare_reads(self, fewest: int, most: int) -> None:
+        """Makes views of the buffer for these numbers of frames, since slicing it at each read would allocate."""
+        for count in range(fewest, min(most, self.max_read) + 1):
+            self.views[count] = self.raw[: count * self.frame_bytes]
+
     def read(self, count: int) -> memoryview:
-        """From 1 to `most` frames, in a buffer that the next call reuses."""
+        """Returns from 1 to `max_read` frames, in a buffer that the next call reuses."""
         raw = self.views.get(count) or self.raw[: count * self.frame_bytes]
         self.i2c.readfrom_mem_into(self.address, self.data_register, raw)
         return raw
 
     def fetch(self, register: int) -> bytearray:
-        """Two registers, in a buffer that the next call reuses."""
+        """Returns two registers, in a buffer that the next call reuses."""
         self.i2c.readfrom_mem_into(self.address, register, self.status)
         return self.status
 

@@ -8,9 +8,9 @@ from time import sleep_us
 
 from machine import I2C, Pin
 
-from . import SensorError
+from . import GYROSCOPE_OFF, GYROSCOPE_REQUIRED, SensorError
 
-# (module, addresses, ID register, {ID: chip})
+# Each row has a driver's module, the chips' addresses, their ID register, and each chip's name by its ID.
 FAMILIES = (
     (
         "mpu",
@@ -45,16 +45,16 @@ FAMILIES = (
 WITHOUT_GYROSCOPE = ("LIS3DH", "BMA423")
 
 
-def connect(bus: int, sda: int, scl: int, gyroscope: "bool | None"):
-    """A started driver. `gyroscope` says whether it is needed; None takes any there is."""
+def connect(bus: int, sda: int, scl: int, gyroscope: int):
+    """Returns a started driver. `gyroscope` is one of this package's three constants."""
     i2c = open_bus(bus, sda, scl)
-    module, address, chip = identify(i2c, bool(gyroscope))
+    module, address, chip = identify(i2c, gyroscope == GYROSCOPE_REQUIRED)
     driver = __import__(module, globals(), None, ("*",), 1).Driver
-    return driver(i2c, address, chip, gyroscope is not False and chip not in WITHOUT_GYROSCOPE)
+    return driver(i2c, address, chip, gyroscope != GYROSCOPE_OFF and chip not in WITHOUT_GYROSCOPE)
 
 
 def open_bus(bus: int, sda: int, scl: int) -> I2C:
-    """First frees a chip that was cut off in mid-byte and still holds SDA low: nine clocks, then a stop."""
+    """Opens the I2C bus. Nine clocks and a stop first free any chip that was cut off in mid-byte and holds SDA low."""
     clock = Pin(scl, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
     data = Pin(sda, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
     for pin, level in ((clock, 0), (clock, 1)) * 9 + ((clock, 0), (data, 0), (clock, 1), (data, 1)):
@@ -63,8 +63,8 @@ def open_bus(bus: int, sda: int, scl: int) -> I2C:
     return I2C(bus, sda=Pin(sda), scl=Pin(scl), freq=400000)
 
 
-def identify(i2c: I2C, gyroscope: bool) -> "tuple[str, int, str]":
-    """The module, address and name of the first chip that will do."""
+def identify(i2c: I2C, needs_gyroscope: bool) -> "tuple[str, int, str]":
+    """Returns the module, address and name of the first chip that will do."""
     stranger, named = None, None
     for module, addresses, register, chips in FAMILIES:
         for address in addresses:
@@ -78,7 +78,7 @@ def identify(i2c: I2C, gyroscope: bool) -> "tuple[str, int, str]":
                 stranger = stranger or "the chip at I2C address 0x%02x is not a supported IMU" % address
             elif module is None:
                 named = SensorError("no_sensor", "the %s at I2C address 0x%02x is not supported" % (chip, address))
-            elif gyroscope and chip in WITHOUT_GYROSCOPE:
+            elif needs_gyroscope and chip in WITHOUT_GYROSCOPE:
                 advice = "use everyday or waist-acc, or a model trained with --sensors acc"
                 named = SensorError(
                     "no_gyroscope", "the model needs a gyroscope and the %s has none; %s" % (chip, advice)

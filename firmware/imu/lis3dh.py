@@ -21,12 +21,12 @@ class Driver(Fifo):
 
     def start(self) -> None:
         # The chip has no reset, so every register that shapes the data is written.
-        self.set(_FIFO_CTRL_REG, 0x00)  # bypass, which empties the FIFO
-        self.set(_CTRL_REG2, 0x00)  # no high-pass filter
-        self.set(_CTRL_REG4, 0xA0)  # block update, 8 g, 10 bits; with 12 it would filter at 5.6 Hz
-        self.set(_CTRL_REG5, 0x40)  # FIFO on
-        self.set(_CTRL_REG1, 0x47, 160)  # 50 Hz; 7 samples are unsettled
-        self.set(_FIFO_CTRL_REG, 0x80)  # stream
+        self.set(_FIFO_CTRL_REG, 0x00)  # Bypass mode empties the FIFO.
+        self.set(_CTRL_REG2, 0x00)  # The high-pass filter is off.
+        self.set(_CTRL_REG4, 0xA0)  # This sets block update, 8 g and 10 bits. With 12 bits it would filter at 5.6 Hz.
+        self.set(_CTRL_REG5, 0x40)  # This turns the FIFO on.
+        self.set(_CTRL_REG1, 0x47, 160)  # It samples at 50 Hz, and the first 7 samples are unsettled.
+        self.set(_FIFO_CTRL_REG, 0x80)  # This selects stream mode.
 
     def waiting(self) -> int:
         status = self.fetch(_FIFO_SRC_REG)[0]

@@ -13,17 +13,17 @@ _FIFO_DATA_OUT_L = const(0x3E)
 
 class Driver(Lsm6):
     data_register = _FIFO_DATA_OUT_L
-    depth = 341  # the TR-C's; the LSM6DS3 holds twice as many
+    depth = 341  # This is the depth of the TR-C's FIFO. The LSM6DS3 holds twice as many frames.
     gyroscope_at = 0
 
     def start(self) -> None:
         self.accelerometer_at = 6 if self.gyroscope else 0
         self.start_sensors()
         self.set(_FIFO_CTRL3, 0x09 if self.gyroscope else 0x01)
-        self.set(_FIFO_CTRL5, 0x1E)  # 52 Hz, continuous
+        self.set(_FIFO_CTRL5, 0x1E)  # The FIFO fills at 52 Hz, in continuous mode.
 
     def waiting(self) -> int:
         words = self.fifo_level(0xFFF if self.chip == "LSM6DS3" else 0x7FF)
-        if words and self.fetch(_FIFO_STATUS3)[0]:  # the next word is not a frame's first
+        if words and self.fetch(_FIFO_STATUS3)[0]:  # The next word is not the first of a frame.
             raise overflow()
         return 2 * words // self.frame_bytes

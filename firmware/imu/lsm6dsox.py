@@ -30,9 +30,9 @@ class Driver(Lsm6):
         self.start_sensors()
         if self._weighs_half():
             self.chip = "LSM6DSO32"
-            self.set(_CTRL1_XL, 0x38, 100)  # its code for 8 g
-        self.set(_FIFO_CTRL3, 0x33 if self.gyroscope else 0x03)  # batch at 52 Hz
-        self.set(_FIFO_CTRL4, 0x06)  # continuous
+            self.set(_CTRL1_XL, 0x38, 100)  # This is its code for 8 g.
+        self.set(_FIFO_CTRL3, 0x33 if self.gyroscope else 0x03)  # The FIFO fills at 52 Hz.
+        self.set(_FIFO_CTRL4, 0x06)  # This selects continuous mode.
 
     def waiting(self) -> int:
         return 7 * self.fifo_level(0x3FF) // self.frame_bytes
@@ -49,7 +49,7 @@ class Driver(Lsm6):
         for _ in range(_WEIGHINGS):
             sleep_ms(20)
             total += sum(value * value for value in unpack("<3h", self.i2c.readfrom_mem(self.address, _OUTX_L_A, 6)))
-        return 0 < total < _WEIGHINGS * 2900 * 2900  # 0.7 g; motion only adds to the mean square
+        return 0 < total < _WEIGHINGS * 2900 * 2900  # The limit is 0.7 g, and motion only adds to the mean square.
 
 
 @micropython.viper

@@ -25,29 +25,29 @@ class Driver(Fifo):
     def start(self) -> None:
         gyroscope = self.gyroscope
         sources = 0x78 if gyroscope else 0x08
-        if self.chip == "MPU-6886":  # it puts the temperature in every frame, after the acceleration
+        if self.chip == "MPU-6886":  # It puts the temperature in every frame, after the acceleration.
             self.frame_bytes += 2
             self.gyroscope_at = 8
             sources &= 0x18
         # No clone's FIFO size is documented, so they get the family's smallest.
         self.depth = (1024 if self.chip in ("MPU-6050", "MPU-6886") else 512) // self.frame_bytes
 
-        self.set(_PWR_MGMT_1, 0x80, 150)  # reset, which may take 100 ms
-        self.set(_PWR_MGMT_1, 0x01 if gyroscope else 0x00)  # wake, clocked by the gyroscope if that runs
+        self.set(_PWR_MGMT_1, 0x80, 150)  # This resets the chip, which may take 100 ms.
+        self.set(_PWR_MGMT_1, 0x01 if gyroscope else 0x00)  # This wakes it, clocked by the gyroscope if that runs.
         self.set(_PWR_MGMT_2, 0x00 if gyroscope else 0x07)
-        self.set(_CONFIG, 4)  # low-pass at 20 Hz, which also sets the base rate to 1 kHz
+        self.set(_CONFIG, 4)  # This selects a low-pass filter at 20 Hz, which also sets the base rate to 1 kHz.
         if self.chip != "MPU-6050":
             self.set(_ACCEL_CONFIG2, 4)
         self.set(_SMPLRT_DIV, 19)
         self.set(_GYRO_CONFIG, 3 << 3)
         self.set(_ACCEL_CONFIG, 2 << 3, 100)
-        self.set(_USER_CTRL, 0x04)  # empty the FIFO
+        self.set(_USER_CTRL, 0x04)  # This empties the FIFO.
         self.set(_FIFO_EN, sources)
         self.set(_USER_CTRL, 0x40)
 
     def waiting(self) -> int:
         count = self.fetch(_FIFO_COUNT)
         frames = ((count[0] << 8) | count[1]) // self.frame_bytes
-        if frames >= self.depth - 1:  # the chip drops bytes, not frames, so full means out of step
+        if frames >= self.depth - 1:  # The chip drops bytes and not frames, so a full FIFO is out of step.
             raise overflow()
         return frames

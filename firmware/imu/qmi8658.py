@@ -31,16 +31,16 @@ class Driver(Fifo):
         # With the gyroscope on, its resonance sets the rate: 56.05 or 58.75 Hz, by revision.
         self.millihertz = 57400 if self.gyroscope else 62500
         # A read must end before the next frame comes, and a backlog is read in several.
-        self.most = 40 if self.gyroscope else 84
+        self.max_read = 40 if self.gyroscope else 84
         self.set(_RESET, 0xB0, 20)
-        self._await(_RESET_RESULT, 500)  # early chips never say that they are done
-        self.set(_CTRL1, 0x40)  # auto-increment, little-endian
-        self.set(_CTRL8, 0x80)  # commands are acknowledged in STATUSINT
+        self._await(_RESET_RESULT, 500)  # Early chips never say that they are done.
+        self.set(_CTRL1, 0x40)  # Addresses auto-increment, and values are little-endian.
+        self.set(_CTRL8, 0x80)  # Commands are acknowledged in STATUSINT.
         self.set(_CTRL2, 0x27)
         self.set(_CTRL3, 0x67)
-        self.set(_FIFO_CTRL, _STREAM_128[0])  # while the sensors are off
+        self.set(_FIFO_CTRL, _STREAM_128[0])  # This must be set while the sensors are off.
         self.set(_CTRL7, 0x03 if self.gyroscope else 0x01, 250)
-        self._command(b"\x04")  # empty the FIFO
+        self._command(b"\x04")  # This empties the FIFO.
 
     def waiting(self) -> int:
         # The chip discards a frame that comes while its FIFO is being read, so wait until one has just come.
@@ -52,7 +52,7 @@ class Driver(Fifo):
         return self._level()
 
     def read(self, count: int) -> memoryview:
-        self._command(b"\x05")  # enter read mode
+        self._command(b"\x05")  # This enters the mode in which the FIFO can be read.
         raw = Fifo.read(self, count)
         self.i2c.writeto_mem(self.address, _FIFO_CTRL, _STREAM_128)
         return raw

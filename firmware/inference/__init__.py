@@ -1,1 +1,1 @@
-"""From a hop of samples to an activity. Each stage is the twin of its namesake in trainer/inference."""
+"""From a hop of samples to a decision. Start at pipeline.py. Each stage equals its namesake in trainer/inference."""

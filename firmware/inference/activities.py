@@ -1,4 +1,4 @@
-"""The pipeline from 64 new samples to an activity."""
+"""The activity head: sliding window, features, quantiser, classifier, smoother and step counter."""
 
 import micropython
 from micropython import const
@@ -7,29 +7,47 @@ from .arrays import zeros
 from .model import Model
 from .stopwatch import lap
 
-HOP = const(64)
-# The words of `results`. The first is the stopwatch's own, and the next seven are the time that each stage took.
-REPORT = const(5)
-ACTIVITY = const(8)  # an index into `names`
+_HOP = const(64)
+_CHANNELS = const(6)
+
+# These are the words of `results`. Word 0 is the stopwatch's own, and words 1 to 7 hold the time of each stage.
+_START = const(0)
+_CONDITION_TIME = const(1)
+_FEATURES_TIME = const(2)
+_CLASSIFY_TIME = const(3)
+_SMOOTH_TIME = const(4)
+REPORT_TIME = const(5)
+_COUNT_TIME = const(6)
+ACTIVITY = const(8)  # This and the next are indices into `names`.
 RAW = const(9)
 CONFIDENCE = const(10)
 STEPS = const(11)
+_WORDS = const(16)  # The last four belong to serial/window_line.py.
 
 
 class ActivityRecogniser:
-    """Fill `hop`, call `step`, and read `results`. Nothing is allocated."""
+    """Fill `hop`, call `process`, and read `results`. Nothing is allocated.
+
+    A sample in `hop` is ax, ay, az at 4096 a g, and then gx, gy, gz at 16 a degree a second.
+    """
 
     def __init__(self, path: str) -> None:
         self.model = model = Model(path)
-        self.channels, self.counts = model.channels, bool(model.steps)
+        self.counts_steps = bool(model.steps)
         self.names = model.classes + ["unknown"]
-        self.hop = zeros("h", 6 * HOP)  # ax, ay, az at 4096 a g; gx, gy, gz at 16 a degree a second
-        self.results = results = zeros("i", 16)
+        self.hop = zeros("h", _CHANNELS * _HOP)
+        self.results = results = zeros("i", _WORDS)
         results[ACTIVITY] = results[RAW] = len(model.classes)
-        self.stages = [("condition", 1), ("features", 2), ("classify", 3), ("smooth", 4), ("report", REPORT)]
+        self.stages = [
+            ("condition", _CONDITION_TIME),
+            ("features", _FEATURES_TIME),
+            ("classify", _CLASSIFY_TIME),
+            ("smooth", _SMOOTH_TIME),
+            ("report", REPORT_TIME),
+        ]
         if model.steps:
-            self.stages.append(("count", 6))
-        self._fresh = True
+            self.stages.append(("count", _COUNT_TIME))
+        self._fresh = True  # The next hop is the first of an unbroken stream.
         features, classifier = model.features, model.classifier
         stages = (features.condition, features.extract, model.quantiser.apply, classifier.classify)
         stages += (model.smoother.update, model.steps and model.steps.update)
@@ -43,24 +61,28 @@ class ActivityRecogniser:
             self.model.steps.restart()
 
     @micropython.native
-    def step(self) -> bool:
-        """Takes in `hop`, and tells whether it completed a window."""
-        condition, extract, quantise, classify, smooth, count, nll, hop, results, lap = self._work
-        lap(results, 0)
+    def process(self, first: int) -> bool:
+        """Takes in `hop`, and tells whether it completed a window. Unlike a detector, it has no use for `first`."""
+        condition, extract, quantise, classify, smooth, count_steps, nll, hop, results, lap = self._work
+        lap(results, _START)
         fresh = self._fresh
         condition(hop, fresh)
-        lap(results, 1)
+        lap(results, _CONDITION_TIME)
         if fresh:
             self._fresh = False
             return False
+
         vector = quantise(extract())
-        lap(results, 2)
+        lap(results, _FEATURES_TIME)
+
         results[RAW] = raw = classify(vector)
-        lap(results, 3)
-        choice = smooth(nll, raw)
-        results[ACTIVITY], results[CONFIDENCE] = choice & 255, choice >> 8
-        lap(results, 4)
-        if count:
-            results[STEPS] = count(nll, raw, choice & 255)
-            lap(results, 6)
+        lap(results, _CLASSIFY_TIME)
+
+        packed = smooth(nll, raw)
+        results[ACTIVITY], results[CONFIDENCE] = packed & 255, packed >> 8
+        lap(results, _SMOOTH_TIME)
+
+        if count_steps:
+            results[STEPS] = count_steps(nll, raw, packed & 255)
+            lap(results, _COUNT_TIME)
         return True

@@ -17,7 +17,7 @@ class Reader:
         self.rest = data
 
     def take(self, size: int) -> memoryview:
-        """The next `size` bytes. Every item starts on a word boundary."""
+        """Returns the next `size` bytes. Every item starts on a word boundary."""
         padded = (size + 3) & ~3
         require(padded <= len(self.rest), "count, reaching past the end")
         item = self.rest[:size]

@@ -1,68 +1,99 @@
-"""Finds short events in the same hops that the recogniser gets."""
+"""The event head: peak trigger, features, quantiser, classifier and threshold."""
 
 import micropython
 from micropython import const
 
-from .features.events import FRAME, REST, advance, extract
+from .features.events import FRAMES_TO_WAIT, NEXT_FRAME, REFRACTORY, advance, extract
 from .model import Model
 
 try:
-    from .features.events_thumb import average
+    from .features.events_thumb import average_frames
 except ImportError:
-    from .features.events_viper import average
+    from .features.events_viper import average_frames
 
-FRAMES = const(16)  # in a hop
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Listener = Callable[["Detector"], object]
+
+_HOP = const(64)
+_FRAME = const(4)  # This many samples make a frame.
+_FRAME_MS = const(80)
+_QUICK_FRAMES = const(8)  # A gesture is decided within this many frames of its peak; a fall waits longer.
+_CERTAIN = const(1 << 14)  # This is a likelihood of 1.
 
 
 class Detector:
-    """After `look` returns True: `found` is an index into `classes` or -1, with `sample` and `confidence`."""
+    """Calls `on_detection` for each event, having set `found` to an index into `classes`, `sample` and `confidence`.
 
-    def __init__(self, path: str) -> None:
-        self.model = model = Model(path, detects=True)
-        self.classes, self.channels = model.classes, model.channels
+    A candidate that turns out to be background has `found` -1, and goes to `on_background`.
+    """
+
+    def __init__(self, path: str, on_detection: "Listener", on_background: "Listener | None" = None) -> None:
+        self.model = model = Model(path, is_detector=True)
+        self.classes = model.classes
+        self.is_quick = model.features.delay_frames < _QUICK_FRAMES
         self.found, self.sample, self.confidence = -1, 0, 0
-        self._first = self._start = -1  # the numbers of the first sample of the hop, and of the unbroken stream
+        self._on_detection, self._on_background = on_detection, on_background
+        self._hop_start = self._stream_start = -1  # Both are numbers of samples.
         features, classifier = model.features, model.classifier
-        self._work = (average, advance, features.state, features.frames, features.ring)
-        measuring = (extract, features.ring, features.state, features.specs, features.values, len(features.values))
-        self._judging = measuring + (model.quantiser.apply, classifier.classify, classifier.nll, len(model.classes))
+        self._state = features.state
+        self._work = (average_frames, advance, features.state, features.frames, features.ring)
+        extracting = (extract, features.ring, features.state, features.specs, features.values, len(features.values))
+        self._classifying = extracting + (model.quantiser.apply, classifier.classify, classifier.nll, len(self.classes))
+
+    def restart(self) -> None:
+        self._hop_start = -1
 
     @micropython.native
-    def look(self, hop: ptr16, first: int, frames: int) -> bool:
-        """Goes on through the first `frames` of the hop that starts at sample `first`, as far as the next moment.
+    def process(self, hop: ptr16, first: int, samples: int) -> None:
+        """Goes on through the first `samples` of the hop that starts at sample `first`.
 
-        Call it until it returns False. A hop that does not follow on from the last makes it forget the past.
+        It may be called several times as a hop fills. A hop that does not follow on from the last clears its memory.
         """
-        average, advance, state, means, ring = self._work
-        average(hop, means)
-        if first != self._first:
-            self._first = self._start = first
+        frames = samples >> 2
+        if not frames:
+            return
+        average_frames, advance, state, means, ring = self._work
+        average_frames(hop, means)
+        if first != self._hop_start:
+            self._hop_start = self._stream_start = first
             self.model.features.begin()
-        if advance(0, state, means, ring, frames):
-            self._judge()
-            return True
-        if frames == FRAMES:
-            state[FRAME], self._first = 0, first + 64
-        return False
+        while advance(0, state, means, ring, frames):
+            self._classify_candidate()
+        if samples == _HOP:
+            state[NEXT_FRAME], self._hop_start = 0, first + _HOP
 
-    def forget(self) -> None:
-        self._first = -1
+    def decision_due_ms(self) -> int:
+        """Returns how soon the samples will exist that decide the present candidate, or 0 if that is not soon."""
+        frames = self._state[FRAMES_TO_WAIT]
+        return _FRAME_MS * (frames + 1) if 0 < frames < _QUICK_FRAMES else 0
 
     @micropython.native
-    def _judge(self) -> None:
-        extract, ring, state, specs, values, count, quantise, classify, nll, classes = self._judging
+    def _classify_candidate(self) -> None:
+        extract, ring, state, specs, values, count, quantise, classify, nll, background = self._classifying
         extract(0, ring, state, specs, values, count)
         best = classify(quantise(values))
-        self.found, self.confidence = -1, 0
-        if best < classes and nll[classes] >= (model := self.model).margin:
-            self.found, self.confidence, state[REST] = best, _confidence(nll, classes + 1), model.rest
-            self.sample = max(self._first + 4 * state[FRAME] - model.features.lag, self._start)
+        model = self.model
+        if best < background and nll[background] >= model.threshold:
+            state[REFRACTORY] = model.refractory_frames
+            self.found, self.confidence = best, _confidence(nll, background + 1)
+            now = self._hop_start + _FRAME * state[NEXT_FRAME]
+            self.sample = max(now - model.features.lag_samples, self._stream_start)
+            self._on_detection(self)
+        elif self._on_background:
+            self.found, self.confidence = -1, 0
+            self._on_background(self)
 
 
 @micropython.viper
 def _confidence(nll: ptr8, count: int) -> int:
-    """The best class's share of 2 ** -cost, which is taken as straight between its whole powers."""
+    """Returns the best class's share of the likelihoods 2 ** -nll, in percent.
+
+    An NLL has 4 fraction bits. Between its whole powers, the likelihood is taken to fall in a straight line.
+    """
     total = 0
     for c in range(count):
-        total += ((32 - (nll[c] & 15)) << 9) >> (nll[c] >> 4)
-    return 100 * 16384 // total
+        total += (_CERTAIN - ((nll[c] & 15) << 9)) >> (nll[c] >> 4)
+    return 100 * _CERTAIN // total

@@ -5,10 +5,10 @@ import micropython
 
 @micropython.viper
 def isqrt(value: int) -> int:
-    """The square root of 0 <= value < 2**30, rounded down: Newton's method, which falls to it from above."""
+    """Returns the root of 0 <= value < 2**30, rounded down, by Newton's method, which falls to it from above."""
     if value == 0:
         return 0
-    root = (value >> 14) + 4097  # the first step from 8192, near where a signal's norm lies
+    root = (value >> 14) + 4097  # This is the first step from 8192, near where a signal's norm lies.
     quotient = value // root
     while quotient < root:
         root = (root + quotient) >> 1
@@ -18,7 +18,7 @@ def isqrt(value: int) -> int:
 
 @micropython.viper
 def bit_length(value: int) -> int:
-    """How many bits 0 <= value < 2**30 takes."""
+    """Returns how many bits 0 <= value < 2**30 takes."""
     bits = 0
     if value >> 16:
         value >>= 16
@@ -39,7 +39,7 @@ def bit_length(value: int) -> int:
 
 @micropython.viper
 def ilog2(value: int) -> int:
-    """log2 of 0 <= value < 2**30 with 8 fraction bits, and 0 for 0.
+    """Returns log2 of 0 <= value < 2**30 with 8 fraction bits, and 0 for 0.
 
     The mantissa m has 10 bits, and log2(1 + m) is taken as m + 0.346 m (1 - m): 28 bits, rounded to nearest.
     """

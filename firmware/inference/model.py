@@ -1,4 +1,4 @@
-"""A model's stages. The code that loads them is in modelfile.py, and is let go once it has."""
+"""The stages of a model or a detector. model_file.py loads them, and is unloaded once it has."""
 
 from .. import import_and_unload
 
@@ -18,11 +18,15 @@ class Model:
     features: "Any"
     quantiser: "Quantiser"
     classifier: "Any"
+
+    # A model of activities decides with these.
     smoother: "Smoother"
     steps: "Any" = None
-    margin: int  # this and the next are a detector's, which has no smoother
-    rest: int
 
-    def __init__(self, path: str, detects: bool = False) -> None:
+    # A detector decides with these.
+    threshold: int
+    refractory_frames: int
+
+    def __init__(self, path: str, is_detector: bool = False) -> None:
         """Raises `ModelError` if the file cannot be used."""
-        import_and_unload("inference.model_file").load(path, self, detects)
+        import_and_unload("inference.model_file").load(path, self, is_detector)

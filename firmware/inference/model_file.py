@@ -14,67 +14,82 @@ from .quantiser import Quantiser
 from .smoother import Smoother
 
 _VERSION = const(3)
-_MOMENTS = const(4)  # the feature set of a detector
 _MAX_BYTES = const(128 * 1024)
-_MIN_BYTES = const(20)  # the header and the CRC
+_MIN_BYTES = const(20)  # The header and the CRC take this much.
+_CRC_BYTES = const(4)
+_MAX_CLASSES = const(32)
+_MAX_FEATURES = const(128)
+_MAX_NAME_BYTES = const(48)
+_MIN_CADENCE = const(10)
+_MAX_CADENCE = const(24)
+
+_ANGUITA_FEATURES = const(1)
+_EVENT_FEATURES = const(4)
+_BUDGETED_SVM = const(2)
 
 # The header picks one module from each table, and only that one is imported.
 FEATURE_SETS = {
-    1: "papers.anguita.features",
+    _ANGUITA_FEATURES: "papers.anguita.features",
     2: "inference.features.time_domain",
     3: "inference.features.gravity_aligned",
-    _MOMENTS: "inference.features.events",
+    _EVENT_FEATURES: "inference.features.events",
 }
 CLASSIFIERS = {
     1: "papers.anguita.svm",
-    2: "inference.classifiers.budgeted_svm",
+    _BUDGETED_SVM: "inference.classifiers.budgeted_svm",
     3: "papers.pedram.svm_tree",
     4: "papers.bouchut.ensemble",
     5: "inference.classifiers.rejecting_svm",
 }
 
 
-def load(path: str, model: Model, detects: bool) -> None:
+def load(path: str, model: Model, is_detector: bool) -> None:
     try:
-        require(_parse(_read(path), model) == detects, "kind, being a model for a detector or the reverse")
+        require(_parse(_read(path), model) == is_detector, "kind, being a model for a detector or the reverse")
     except OSError:
         raise ModelError("model file %s is missing or unreadable" % path)
     except MemoryError:
         raise ModelError("model is too large for this board's memory")
+    except ImportError:
+        raise ModelError("this board lacks the code for the method of %s; deploy that model to install it" % path)
 
 
 def _parse(data: memoryview, model: Model) -> bool:
-    """Tells whether it is a detector."""
+    """Fills in `model`, and tells whether the file holds a detector."""
     model.size = len(data)
-    model.crc = _check(data)
-    reader = Reader(data[:-4])
+    model.crc = _check_whole(data)
+    reader = Reader(data[:-_CRC_BYTES])
     version, model.channels, classes, _, feature_set, classifier, features, bits = reader.fields("<4xHBBIBBBB")
+    is_detector = feature_set == _EVENT_FEATURES
+    outputs = classes + 1 if is_detector else classes  # A detector also scores the background.
     require(model.channels in (3, 6), "channel count")
-    detects = feature_set == _MOMENTS
-    require(2 <= classes + detects <= 32, "class count")
-    require(1 <= features <= 128, "feature count")
-    require(classifier == 2 or not detects, "classifier for a detector")
-    model.classes = _names(reader, classes)
-    model.features = _stage(FEATURE_SETS, feature_set).Features(reader, features, model.channels)
+    require(2 <= outputs <= _MAX_CLASSES, "class count")
+    require(1 <= features <= _MAX_FEATURES, "feature count")
+    require(classifier == _BUDGETED_SVM or not is_detector, "classifier for a detector")
+
+    model.classes = _read_names(reader, classes)
+    model.features = _import_stage(FEATURE_SETS, feature_set).Features(reader, features, model.channels)
     model.quantiser = Quantiser(reader, features, bits)
-    model.classifier = _stage(CLASSIFIERS, classifier).Classifier(reader, features, classes + detects)
-    if detects:
-        model.margin, model.rest = reader.fields("<HH")
+    model.classifier = _import_stage(CLASSIFIERS, classifier).Classifier(reader, features, outputs)
+    if is_detector:
+        model.threshold, model.refractory_frames = reader.fields("<HH")
     else:
-        _after_classifying(reader, model, version, feature_set)
+        model.smoother = Smoother(reader, classes, version)
+        if version > 1:
+            _read_step_counter(reader, model, feature_set)
     require(not reader.rest, "count, leaving bytes unused")
-    return detects
+    return is_detector
 
 
-def _after_classifying(reader: Reader, model: Model, version: int, feature_set: int) -> None:
-    classes = len(model.classes)
-    model.smoother = Smoother(reader, classes, version)
-    if version > 1:
-        settings = reader.take(1 + classes)
-        require(all(10 <= cadence <= 24 for cadence in settings[1:] if cadence), "cadence")
-        if any(settings[1:]):
-            require(feature_set != 1, "feature set for steps")
-            model.steps = _module("inference.step_counter").StepCounter(settings, *model.features.magnitude())
+def _read_step_counter(reader: Reader, model: Model, feature_set: int) -> None:
+    settings = reader.take(1 + len(model.classes))
+    cadences = [cadence for cadence in settings[1:] if cadence]
+    require(all(_MIN_CADENCE <= cadence <= _MAX_CADENCE for cadence in cadences), "cadence")
+    if cadences:
+        require(feature_set != _ANGUITA_FEATURES, "feature set for steps")
+        from .step_counter import StepCounter
+
+        model.steps = StepCounter(settings, model.features.magnitude, model.features.magnitude_deviation)
 
 
 def _read(path: str) -> memoryview:
@@ -88,7 +103,7 @@ def _read(path: str) -> memoryview:
     return memoryview(data)
 
 
-def _check(data: memoryview) -> int:
+def _check_whole(data: memoryview) -> int:
     """Checks that the file is whole, and returns its CRC."""
     if not b"VHAR".startswith(bytes(data[:4])):
         raise ModelError("not a viperhar model")
@@ -99,28 +114,23 @@ def _check(data: memoryview) -> int:
         raise ModelError("model is from a newer viperhar: format %d" % version)
     if len(data) < length:
         raise ModelError("model is truncated")
-    crc = crc32(data[:-4])
-    if len(data) > length or version == 0 or crc != unpack_from("<I", data, len(data) - 4)[0]:
+    crc = crc32(data[:-_CRC_BYTES])
+    if len(data) > length or version == 0 or crc != unpack_from("<I", data, len(data) - _CRC_BYTES)[0]:
         raise ModelError("model is corrupt: wrong length or CRC")
     return crc
 
 
-def _names(reader: Reader, count: int) -> "list[str]":
-    text = bytes(reader.take(reader.fields("<I")[0]))
-    names = text.split(b"\n")
+def _read_names(reader: Reader, count: int) -> "list[str]":
+    names = bytes(reader.take(reader.fields("<I")[0])).split(b"\n")
     require(len(names) == len(set(names)) == count and b"unknown" not in names, "class names")
-    require(all(1 <= len(name) <= 48 and min(name) >= 32 for name in names), "class names")
+    require(all(1 <= len(name) <= _MAX_NAME_BYTES and min(name) >= ord(" ") for name in names), "class names")
     try:
         return [name.decode() for name in names]
     except UnicodeError:
         raise ModelError("model is inconsistent: bad class names")
 
 
-def _stage(table: "dict[int, str]", kind: int):
+def _import_stage(table: "dict[int, str]", kind: int):
     if kind not in table:
         raise ModelError("model is from a newer viperhar: unknown method %d" % kind)
-    return _module(table[kind])
-
-
-def _module(name: str):
-    return __import__(name, globals(), None, ("*",), 2)
+    return __import__(table[kind], globals(), None, ("*",), 2)

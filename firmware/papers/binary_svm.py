@@ -8,10 +8,10 @@ from ..inference.classifiers.kernel import Kernel
 
 class BinarySvm:
     def __init__(self, reader: Reader, kernel: Kernel) -> None:
-        self.pros, self.cons, self.shift = reader.fields("<3H")
+        self.positives, self.negatives, self.shift = reader.fields("<3H")
         require(self.shift <= 16, "weight shift")
-        self.pro_terms = self._terms(reader, self.pros, kernel)
-        self.con_terms = self._terms(reader, self.cons, kernel)
+        self.positive_terms = self._terms(reader, self.positives, kernel)
+        self.negative_terms = self._terms(reader, self.negatives, kernel)
 
     def _terms(self, reader: Reader, count: int, kernel: Kernel) -> memoryview:
         terms = reader.take(4 * count)
@@ -19,13 +19,13 @@ class BinarySvm:
         return terms
 
     def score(self, values: ptr16) -> int:
-        pro = weighted_sum(self.pro_terms, values, self.pros, self.shift)
-        return pro - weighted_sum(self.con_terms, values, self.cons, self.shift)
+        positive_sum = weighted_sum(self.positive_terms, values, self.positives, self.shift)
+        return positive_sum - weighted_sum(self.negative_terms, values, self.negatives, self.shift)
 
 
 @micropython.viper
 def _safe(terms: ptr16, count: int, vectors: int, peak: int, shift: int) -> bool:
-    """Whether every index exists, and the sum would stay below 2**30 with every kernel value at its peak."""
+    """Tells whether every index exists, and the sum would stay below 2**30 with every kernel value at its peak."""
     room = (1 << 29) - 1 + (1 << 29)
     for i in range(count):
         room -= (terms[2 * i + 1] * peak) >> shift

@@ -1,24 +1,36 @@
-"""Sets up all that a `Sampler` needs to read a chip. It is let go once it has."""
+"""Sets up all that a `Sampler` needs to read a chip. It is unloaded once it has."""
 
 from array import array
+
+from micropython import const
 
 from .. import import_and_unload
 from .fifo_timing import start
 
+# With low latency, the FIFO is treated as if it held only the frames of 1/1.1 s. Filling four fifths of that takes
+# just over half a hop, so each hop takes two reads.
+_LOW_LATENCY_MILLIHERTZ_PER_FRAME = const(1100)
+# A read usually takes a number of frames within these bounds of the expected one.
+_FEWER_FRAMES = const(7)
+_MORE_FRAMES = const(3)
 
-def connect(settings: dict, gyroscope: "bool | None", state: ptr32) -> tuple:
-    """A started driver, its channels as `resample` takes them, and the function that applies any calibration."""
-    rotate = settings.get("rotation") and import_and_unload("inference.rotation").rotate
+
+def connect(timing: ptr32, settings: dict, gyroscope: int, low_latency: bool) -> tuple:
+    """Returns a started driver, and its channels as `resample` takes them."""
     driver = import_and_unload("imu.find").connect(settings["bus"], settings["sda"], settings["scl"], gyroscope)
-    hurry = settings.get("hurry")  # to read at least twice a hop, and at any time
-    depth = min(driver.depth, driver.millihertz // 1100) if hurry else driver.depth
-    usual = start(state, driver.millihertz, driver.frame_bytes, depth, driver.most)
-    for count in range(1 if hurry else usual - 7, min(usual + 4, driver.most + 1)):
-        driver.views[count] = driver.raw[: count * driver.frame_bytes]
-    sensors = ((driver.accelerometer_at, driver.accelerometer_scale), (driver.gyroscope_at, driver.gyroscope_scale))
-    channels, low = array("i"), int(driver.big_endian)
-    for first, scale in sensors[: 1 + driver.gyroscope]:
+    depth = driver.depth
+    if low_latency:
+        depth = min(depth, driver.millihertz // _LOW_LATENCY_MILLIHERTZ_PER_FRAME)
+    usual = start(timing, driver.millihertz, driver.frame_bytes, depth, driver.max_read)
+    driver.prepare_reads(1 if low_latency else usual - _FEWER_FRAMES, usual + _MORE_FRAMES)
+
+    sensors = [(driver.accelerometer_at, driver.accelerometer_scale)]
+    if driver.gyroscope:
+        sensors.append((driver.gyroscope_at, driver.gyroscope_scale))
+    channels = array("i")
+    for first, scale in sensors:
         for at in range(first, first + 6, 2):
-            channels.extend(array("i", (scale, at + 1 - low, at + low, 0, 0, 0, 0)))
+            high_byte, low_byte = (at, at + 1) if driver.big_endian else (at + 1, at)
+            channels.extend(array("i", (scale, high_byte, low_byte, 0, 0, 0, 0)))
     channels.append(0)
-    return driver, channels, rotate
+    return driver, channels

@@ -4,10 +4,10 @@ import micropython
 from micropython import const
 
 # The inline assembler lacks these, so `data` spells them out.
-_LDRSB_R4_R0_R6 = const(0x5784)  # load r4 with the signed byte at r0 + r6
+_LDRSB_R4_R0_R6 = const(0x5784)  # It loads r4 with the signed byte at r0 + r6.
 _LDRB_R6_R0_R6 = const(0x5D86)
 _SXTH_R7_R6 = const(0xB237)
-_LDR_R6_STACK = const(0x9E00)  # plus the number of the word
+_LDR_R6_STACK = const(0x9E00)  # The number of the word is added to it.
 _LDR_R7_STACK = const(0x9F00)
 _DROP_WORDS = const(0xB000)
 # What the inner loop keeps on the stack.
@@ -20,15 +20,15 @@ _END = const(5)
 
 
 @micropython.asm_thumb
-def resample(r0, r1, r2, r3):  # raw, hop, job, channels
+def resample(r0, r1, r2, r3):  # The arguments are raw, hop, job and channels.
     ldr(r4, [r2, 8])
     mov(r5, 12)
     mul(r4, r5)
-    add(r1, r1, r4)  # the first sample to make
+    add(r1, r1, r4)  # r1 points at the first sample to make.
 
     label(each_channel)
     push({r0, r1, r2, r3})
-    mov(lr, r1)  # where the next sample goes; the prologue has saved lr
+    mov(lr, r1)  # lr points where the next sample goes. The prologue has saved it.
     ldr(r7, [r2, 12])
     mov(r5, 12)
     mul(r7, r5)
@@ -40,8 +40,8 @@ def resample(r0, r1, r2, r3):  # raw, hop, job, channels
     ldr(r6, [r3, 4])
     ldr(r7, [r3, 8])
     push({r5, r6, r7})
-    ldr(r5, [r2, 0])  # the position
-    ldr(r1, [r3, 12])  # a, b, c and d are r1 to r4
+    ldr(r5, [r2, 0])  # r5 holds the position.
+    ldr(r1, [r3, 12])  # The four frames a, b, c and d go in r1 to r4.
     ldr(r2, [r3, 16])
     ldr(r4, [r3, 24])
     ldr(r3, [r3, 20])
@@ -73,7 +73,7 @@ def resample(r0, r1, r2, r3):  # raw, hop, job, channels
     add(r6, r6, r7)
     add(r6, r6, r4)
     sub(r6, r6, r1)
-    lsr(r7, r5, 3)  # t
+    lsr(r7, r5, 3)  # r7 holds t, the fraction of the way from b to c.
     mul(r6, r7)
     asr(r6, r6, 9)
     add(r6, 1)
@@ -111,7 +111,7 @@ def resample(r0, r1, r2, r3):  # raw, hop, job, channels
     cmp(r7, r6)
     bne(each_sample)
 
-    data(2, _DROP_WORDS + 6, _LDR_R7_STACK + 3)  # the channel
+    data(2, _DROP_WORDS + 6, _LDR_R7_STACK + 3)  # r7 gets the channel back.
     str(r1, [r7, 12])
     str(r2, [r7, 16])
     str(r3, [r7, 20])
@@ -129,6 +129,6 @@ def resample(r0, r1, r2, r3):  # raw, hop, job, channels
     mov(r6, 1)
     lsl(r6, r6, 15)
     sub(r6, 1)
-    add(r6, r6, r7)  # 32767, or one more: the most negative
+    add(r6, r6, r7)  # This makes 32767; or one more, which is the most negative value.
     b(store)
     label(done)

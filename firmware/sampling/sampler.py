@@ -6,7 +6,7 @@ from micropython import const
 from .. import import_and_unload
 from ..imu import SensorError
 from ..inference.arrays import zeros
-from .fifo_timing import FILLED, OWED_MS, WAIT, WORDS, due_in, elapse, plan
+from .fifo_timing import FILLED, OWED_MS, WAIT_MS, WORDS, due_in, mark_time, plan_read
 
 try:
     from .resample_thumb import resample
@@ -19,33 +19,52 @@ _RETRY_MS = const(1000)
 
 
 class Sampler:
-    """Fills `hop` each time that `poll` returns 0. `gyroscope` says whether it is needed; None takes any there is."""
+    """Fills `hop` each time that `poll` returns 0.
 
-    def __init__(self, settings: dict, gyroscope: "bool | None", hop: ptr16) -> None:
-        self._settings, self._gyroscope, self.hop = settings, gyroscope, hop
+    `gyroscope` is one of the constants of the package `imu`. With `low_latency`, it reads the IMU at least twice a hop,
+    and is ready to read any number of frames.
+    """
+
+    def __init__(self, settings: dict, gyroscope: int, hop: ptr16, low_latency: bool = False) -> None:
+        self._setup = (settings, gyroscope, low_latency)
+        self._hop = hop
         self.chip: str | None = None
         self.channels = 3
-        self.fault: tuple[str, str] | None = None  # a code and a message, while the fault lasts
-        self.changed = False  # set when `chip` or `fault` has; for the caller to clear
-        self.end = 0  # the number of the sample after the hop, counting lost ones
-        self.lost = 0  # how many are missing before the hop; for the caller to clear
-        self.state = zeros("i", WORDS)
+        self.fault: tuple[str, str] | None = None  # While a fault lasts, this holds its code and its message.
+        self.changed = False  # It is set when `chip` or `fault` changes, and the caller clears it.
+        self.end = 0  # This is the number of the sample after the last whole hop, counting lost ones.
+        self.lost = 0  # This many samples are missing before the hop, and the caller clears it.
+        self._timing = zeros("i", WORDS)
         self._work: tuple = ()
         self._started = False
-        elapse(self.state)
+        mark_time(self._timing)
 
     def poll(self) -> int:
-        """Does what is due. Returns the milliseconds until more is, or 0 with a new hop."""
-        while (wait := due_in(self.state)) <= 0:
+        """Does what is due. Returns 0 with a new hop, and otherwise the milliseconds until more is due."""
+        while (wait := due_in(self._timing)) <= 0:
             if self._attempt():
                 self.end += _HOP
                 return 0
         return wait
 
+    def filled(self) -> int:
+        """Returns how many samples of the next hop are already in `hop`."""
+        return self._timing[FILLED]
+
+    def read_within(self, ms: int) -> int:
+        """Brings the next read forward to at most `ms` after the last one, and returns the milliseconds until it."""
+        timing = self._timing
+        if self.chip and ms < timing[WAIT_MS]:
+            timing[WAIT_MS] = ms
+        return max(due_in(timing), 1)
+
     def age_ms(self) -> "int | None":
-        """The time since sample 0, if there has been one."""
-        state = self.state
-        return _SAMPLE_MS * self.end + state[OWED_MS] + state[WAIT] - due_in(state) if self._started else None
+        """Returns the time since sample 0, if there has been one."""
+        if not self._started:
+            return None
+        timing = self._timing
+        since_last_read = timing[WAIT_MS] - due_in(timing)
+        return _SAMPLE_MS * self.end + timing[OWED_MS] + since_last_read
 
     def _attempt(self) -> "bool | None":
         try:
@@ -56,41 +75,35 @@ class Sampler:
     @micropython.native
     def _read(self) -> bool:
         """Tells whether it completed the hop."""
-        waiting, read, state, channels, hop, rotate, rotation = self._work
-        frames = plan(state, waiting())
+        waiting, read, timing, channels, hop, plan_read, resample, filled = self._work
+        frames = plan_read(timing, waiting())
         if frames < 1:
-            if frames:  # as when the chip lost power for a moment, and came back asleep
+            if frames:  # This happens when the chip lost power for a moment, and came back asleep.
                 self._fail(SensorError("stalled", "the IMU is not giving samples at its rate"))
             return False
-        resample(read(frames), hop, state, channels)
-        if state[FILLED]:
-            return False
-        if rotation:
-            rotate(hop, rotation)
-        return True
+        resample(read(frames), hop, timing, channels)
+        return not timing[filled]
 
     def _fail(self, error: Exception) -> None:
         fault = error.args
         if isinstance(error, OSError):
             fault = ("bus", "I2C error %s; check the IMU's wiring" % error.errno)
-        elapse(self.state)
-        self.state[WAIT] = 1 if self.chip else _RETRY_MS
+        mark_time(self._timing)
+        self._timing[WAIT_MS] = 1 if self.chip else _RETRY_MS
         self.changed = self.changed or fault != self.fault
         self._work, self.chip, self.fault = (), None, fault
 
     def _connect(self) -> bool:
-        state = self.state
-        driver, channels, rotate = import_and_unload("sampling.imu_setup").connect(
-            self._settings, self._gyroscope, state
-        )
+        timing = self._timing
+        driver, channels = import_and_unload("sampling.imu_setup").connect(timing, *self._setup)
         if self._started:
-            lost = max(state[OWED_MS] // _SAMPLE_MS, 1)
+            lost = max(timing[OWED_MS] // _SAMPLE_MS, 1)
             self.lost += lost
             self.end += lost
-            state[OWED_MS] -= lost * _SAMPLE_MS
+            timing[OWED_MS] -= lost * _SAMPLE_MS
         else:
-            self._started, state[OWED_MS] = True, 0
-        self._work = (driver.waiting, driver.read, state, channels, self.hop, rotate, self._settings.get("rotation"))
+            self._started, timing[OWED_MS] = True, 0
+        self._work = (driver.waiting, driver.read, timing, channels, self._hop, plan_read, resample, FILLED)
         self.chip, self.channels = driver.chip, 6 if driver.gyroscope else 3
         self.fault, self.changed = None, True
         return False

@@ -1,4 +1,4 @@
-"""The serial line of a worn board, whose host may be absent, stop reading, or ask for something."""
+"""The application's serial line, whose host may be absent, stop reading, or ask for something."""
 
 import select
 import sys
@@ -7,9 +7,11 @@ from time import sleep_ms
 from micropython import const
 
 from .link import Link, event_line
-from .usb import counter, moved, unplugged
+from .usb import frame_counter, is_unplugged, saw_frame
 
-_PATIENCE_MS = const(20)  # for the line before to leave
+_WRITE_TIMEOUT_MS = const(20)  # The line before gets this long to leave.
+_BYTE_TIMEOUT_MS = const(2)
+_USB_FRAME_TIMEOUT_MS = const(2)
 _LONGEST_REQUEST = const(64)
 
 
@@ -18,9 +20,9 @@ class Console(Link):
 
     def __init__(self) -> None:
         Link.__init__(self)
-        self.attached = False  # to a live computer by USB, when `ready` last looked
+        self.attached = False  # It says whether a live computer was on the USB port when `ready` last looked.
         self._was_attached = self._usb_activity_seen = False
-        self._frames = counter()
+        self._frames = frame_counter()
         self._dropped = 0
         writable, readable = select.poll(), select.poll()
         writable.register(sys.stdout, select.POLLOUT)
@@ -28,12 +30,13 @@ class Console(Link):
         self._writable, self._readable = writable.ipoll, readable.ipoll
 
     def ready(self) -> bool:
-        """Whether to `write` a line now. If not, the line counts as dropped, and need not even be built."""
-        there = (self.attached and moved(self._frames)) or not self._is_gone()
-        if not (there and any(self._writable(0 if self._dropped else _PATIENCE_MS))):
-            self._dropped += 1
+        """Tells whether to `write` a line now. If not, the line counts as dropped, and need not even be built."""
+        may_have_host = (self.attached and saw_frame(self._frames)) or not self._host_is_gone()
+        dropped = self._dropped
+        if not (may_have_host and any(self._writable(0 if dropped else _WRITE_TIMEOUT_MS))):
+            self._dropped = dropped + 1
             return False
-        if self._dropped:
+        if dropped:
             self._report_drops()
         return True
 
@@ -42,29 +45,29 @@ class Console(Link):
             self.write(event_line(event, fields))
 
     def listen(self, ms: int) -> bytes:
-        """Sleeps until the host sends something, or for that long."""
-        heard = self._hear() if any(self._readable(ms)) else b""
-        self._usb_activity_seen = moved(self._frames)
-        return heard
+        """Sleeps until the host sends something, or for that long, and returns what was sent."""
+        received = self._read() if any(self._readable(ms)) else b""
+        self._usb_activity_seen = saw_frame(self._frames)
+        return received
 
     def _report_drops(self) -> None:
         # The line before may have been cut short, so this one starts by ending it.
         self.write(b"\r\n" + event_line("dropped", {"lines": self._dropped}))
         self._dropped = 0
 
-    def _hear(self) -> bytes:
-        self._was_attached = False  # this may have come by another way, such as a UART
-        heard = sys.stdin.buffer.read(1)
-        while len(heard) < _LONGEST_REQUEST and any(self._readable(2)):
-            heard += sys.stdin.buffer.read(1)
-        return heard
+    def _read(self) -> bytes:
+        self._was_attached = False  # These bytes may have come by another way, such as a UART.
+        received = sys.stdin.buffer.read(1)
+        while len(received) < _LONGEST_REQUEST and any(self._readable(_BYTE_TIMEOUT_MS)):
+            received += sys.stdin.buffer.read(1)
+        return received
 
-    def _is_gone(self) -> bool:
-        attached = moved(self._frames)
-        # there were frames a moment ago, but are there still?
+    def _host_is_gone(self) -> bool:
+        attached = saw_frame(self._frames)
         if not attached and (self.attached or self._usb_activity_seen):
-            sleep_ms(2)
-            attached = moved(self._frames)
+            # There were frames a moment ago, and the next may simply not be due yet.
+            sleep_ms(_USB_FRAME_TIMEOUT_MS)
+            attached = saw_frame(self._frames)
         self.attached, self._usb_activity_seen = attached, False
         self._was_attached = self._was_attached or attached
-        return not attached and (self._was_attached or unplugged())
+        return not attached and (self._was_attached or is_unplugged())

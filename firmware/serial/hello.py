@@ -3,14 +3,13 @@
 from micropython import const
 
 from ..inference import stopwatch
-from ..inference.activities import ActivityRecogniser
+from ..inference.model import Model
 from .link import Link
 
 _PROTOCOL = const(1)
 
 
-def hello(link: Link, recogniser: "ActivityRecogniser | None", **more: object) -> None:
-    if recogniser:
-        model = recogniser.model
-        more.update(model="%08x" % model.crc, bytes=model.size, classes=model.classes)
-    link.send("hello", protocol=_PROTOCOL, clock=stopwatch.SOURCE, hz=stopwatch.hertz(), **more)
+def hello(link: Link, model: "Model | None", **fields: object) -> None:
+    if model:
+        fields.update(model="%08x" % model.crc, bytes=model.size, classes=model.classes)
+    link.send("hello", protocol=_PROTOCOL, clock=stopwatch.SOURCE, hz=stopwatch.hertz(), **fields)

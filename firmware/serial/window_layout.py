@@ -1,4 +1,4 @@
-"""Lays out a window's line, once. report.py then fills it in."""
+"""Lays out a window's line, once. window_line.py then fills it in."""
 
 import json
 
@@ -7,32 +7,40 @@ from micropython import const
 from ..inference import stopwatch
 from ..inference.activities import ACTIVITY, CONFIDENCE, RAW, STEPS, ActivityRecogniser
 from ..inference.arrays import zeros
-from .window_line import AWAKE, SPENT, WINDOW
+from .window_line import AWAKE_US, TOTAL_TIME, WINDOW
 
 _DIGITS = const(8)
+_PERCENT_DIGITS = const(3)
 
 
-def lay_out(recogniser: ActivityRecogniser, worn: bool) -> tuple:
-    """The line; the places of its names and of its numbers; and every name, padded to one width."""
+def lay_out(recogniser: ActivityRecogniser, with_awake_time: bool) -> tuple:
+    """Returns the line, the slots of its names and of its numbers, every name padded to one width, and that width.
+
+    A slot is two numbers: where its value ends in the line, and which word of the recogniser's `results` fills it.
+    """
     names = [json.dumps(name).encode() for name in recogniser.names]
-    width = max(len(name) + 1 for name in names) // 2 * 2
-    padded = bytearray(b"".join(name + b" " * (width - len(name)) for name in names))
+    width = max(map(len, names))
+    width += width % 2  # Names are copied two bytes at a time.
+    padded_names = bytearray(b"".join(name + b" " * (width - len(name)) for name in names))
 
     fields = [('{"window"', _DIGITS, WINDOW), (',"activity"', width, ACTIVITY), (',"raw"', width, RAW)]
-    fields.append((',"confidence"', 3, CONFIDENCE))
-    if recogniser.model.steps:
+    fields.append((',"confidence"', _PERCENT_DIGITS, CONFIDENCE))
+    if recogniser.counts_steps:
         fields.append((',"steps"', _DIGITS, STEPS))
-    if worn:
-        fields.append((',"awake_us"', _DIGITS, AWAKE))
-    fields.append((',"%s"' % stopwatch.UNIT, _DIGITS, SPENT))
+    if with_awake_time:
+        fields.append((',"awake_us"', _DIGITS, AWAKE_US))
+    fields.append((',"%s"' % stopwatch.UNIT, _DIGITS, TOTAL_TIME))
+    before = ',"stages":{'
     for stage, word in recogniser.stages:
-        fields.append(('%s"%s"' % ("," if word > 1 else ',"stages":{', stage), _DIGITS, word))
-    line = bytearray()
-    names, numbers = zeros("H", 0), zeros("H", 0)  # of each value, where it ends and which result it is
+        fields.append(('%s"%s"' % (before, stage), _DIGITS, word))
+        before = ","
+
+    line, name_slots, number_slots = bytearray(), zeros("H", 0), zeros("H", 0)
     for key, size, word in fields:
         line.extend((key + ":" + " " * size).encode())
-        for item in (len(line), word):
-            (names if word in (ACTIVITY, RAW) else numbers).append(item)
+        slots = name_slots if word in (ACTIVITY, RAW) else number_slots
+        slots.append(len(line))
+        slots.append(word)
     line.extend(b"}}\r\n")
-    numbers.append(0)
-    return line, names, numbers, padded, width
+    number_slots.append(0)
+    return line, name_slots, number_slots, padded_names, width

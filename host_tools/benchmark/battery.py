@@ -5,20 +5,20 @@ from typing import NamedTuple
 from ...trainer.recording import HOP_SECONDS
 
 DEFAULT_MAH = 500
-_BYTE_SECONDS = 22.5e-6  # on the I2C bus, for which the CPU waits awake
+_BYTE_SECONDS = 22.5e-6  # A byte takes this long on the I2C bus, and the CPU waits for it awake.
 
 
 class Cpu(NamedTuple):
     hertz: float
     awake_ma: float
-    idle_ma: float  # in `time.sleep`
+    idle_ma: float  # It draws this in `time.sleep`.
     light_sleep_ma: float
-    listening_seconds: float  # after each line, before light sleep
+    listening_seconds: float  # It stays awake this long after each line, before light sleep.
     source: str
 
 
 class Imu(NamedTuple):
-    """In the mode that its driver uses."""
+    """The currents of an IMU, in the mode that its driver uses."""
 
     both_ma: float | None
     accelerometer_ma: float | None
@@ -41,14 +41,14 @@ IMUS = {
     "BMA423": Imu(None, 0.014, _UNCONFIRMED),
     "BMI160": Imu(0.925, 0.18, _UNCONFIRMED),
 }
-BREAKOUT = "MPU-6050"  # what a board with no IMU of its own is taken to have
+BREAKOUT = "MPU-6050"  # A board with no IMU of its own is taken to have this one.
 
 
 class Estimate(NamedTuple):
     """Mean currents, with light sleep."""
 
     recognising_ma: float
-    reading_ma: float  # all else that keeps the CPU awake
+    reading_ma: float  # This covers all else that keeps the CPU awake.
     asleep_ma: float
     imu_ma: float
     hours: float
@@ -56,7 +56,7 @@ class Estimate(NamedTuple):
 
 
 class Work(NamedTuple):
-    """In a window."""
+    """The work that a board does in one window."""
 
     recognising_cycles: float
     other_cycles: float
@@ -65,7 +65,7 @@ class Work(NamedTuple):
 
 
 def why_unknown(cpu: str, imu: str, gyroscope: bool) -> str | None:
-    """Another part's current is never borrowed."""
+    """Says why there can be no estimate, if so. Another part's current is never borrowed."""
     if cpu not in CPUS:
         return f"no currents are on record for the {cpu.upper() or 'CPU of this board'}"
     if imu not in IMUS:

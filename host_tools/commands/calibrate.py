@@ -1,4 +1,13 @@
-"""viperhar calibrate"""
+"""Works out how a board is worn, and stores that on the board.
+
+A model that was not trained with --any-orientation knows the sensor only the way round that it was worn in training.
+This has you stand still and then walk, and finds the rotation from your way of wearing it to the model's.
+
+Examples:
+  viperhar calibrate
+  viperhar calibrate --like me.csv
+  viperhar calibrate --axes y,-x,z
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -7,7 +16,7 @@ import numpy as np
 
 from ...trainer import calibration
 from ...trainer.errors import ViperharError
-from ...trainer.files import check_writable, replacing
+from ...trainer.files import check_writable
 from ...trainer.inference.rotation import Rotation
 from ...trainer.recording import HOP, Recording, Stretch
 from ..device import capture
@@ -24,11 +33,30 @@ _COUNTDOWN_SECONDS = 6
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", nargs="?", metavar="RECORDING", help="standing, then walking or lying (otherwise, do so now)")
-    add("--axes", metavar="y,-x,z", help="skip measuring: the board's axes that lie along the model's x, y and z")
-    add("--lie", action="store_true", help="lie down in place of walking")
-    add("--like", metavar="RECORDING", help="match the way of wearing in this recording (the built-in models')")
-    add("-o", "--output", type=Path, metavar="FILE", help="write the rotation here; to a board only if --port is given")
+    add(
+        "recording",
+        nargs="?",
+        metavar="RECORDING",
+        help="Use this recording of standing and then walking or lying. The default is to ask you to do so now.",
+    )
+    add(
+        "--axes",
+        metavar="y,-x,z",
+        help="Skip the measuring, and list the board's axes that lie along the model's x, y and z.",
+    )
+    add("--lie", action="store_true", help="Lie down in place of walking.")
+    add(
+        "--like",
+        metavar="RECORDING",
+        help="Match the way of wearing in this recording. The default is that of the built-in models.",
+    )
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="Write the rotation to this file. It then goes to a board only if --port is given.",
+    )
     add_port(parser, tools=True)
     add_reading(parser, turning=False)
 
@@ -48,15 +76,15 @@ def run(args: Namespace) -> None:
 
     places = []
     if args.output:
-        with replacing(args.output) as file:
-            file.write(rotation.encode())
+        rotation.save(args.output)
         places.append(str(args.output))
     if args.port or not args.output:
         places.append(_store(Transport(args.port, args.via), rotation))
-    if args.json:
-        terminal.emit({"matrix": rotation.matrix.ravel().tolist(), "degrees": rotation.degrees, "stored": places})
-    else:
-        terminal.say(f"The sensor is turned by {rotation.degrees:.0f} degrees. Stored in {' and '.join(places)}.")
+    terminal.finish(
+        args.json,
+        {"matrix": rotation.matrix.ravel().tolist(), "degrees": rotation.degrees, "stored": places},
+        f"The sensor is turned by {rotation.degrees:.0f} degrees. Stored in {' and '.join(places)}.",
+    )
 
 
 def _live(port: str | None, second: capture.Step, reference: calibration.Orientation) -> Rotation:

@@ -1,60 +1,88 @@
-"""viperhar deploy"""
+"""Installs the firmware and a model on a board that runs MicroPython, and starts them.
+
+Only the files that changed are copied. Your own main.py is kept under another name, and the log and the calibration
+stay. `everyday` works on any wrist, any way up. The default, `waist`, needs calibrating, and is not for commercial use.
+
+Examples:
+  viperhar deploy everyday --board pico
+  viperhar deploy everyday --events falls --light-sleep --board m5stickc-plus2
+"""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
+from ...trainer import models
 from ...trainer.errors import ViperharError
 from ...trainer.inference import model_file
+from ...trainer.inference.detector import Detector
+from ...trainer.inference.model import Model
 from ..deploy import bundle
 from ..deploy.install import install
 from ..device.transport import Transport
 from ..output import terminal
-from .arguments import add_board, add_port, board_of
+from .arguments import DefaultText, add_board, add_port, board_of
+
+_ABOUT_THE_DEFAULT = (
+    "No model was named, so this is `waist`, which is worn at the waist and is not for commercial use. "
+    "For a wrist or a pocket, with steps and with no such limit, deploy `everyday`."
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("model", nargs="?", default="waist", metavar="MODEL", help="a model file or a built-in name (%(default)s)")
+    add(
+        "model",
+        nargs="?",
+        default=DefaultText("waist"),
+        metavar="MODEL",
+        help=f"Give a model's file, or one of {', '.join(models.BUILT_IN_MODELS)}. The default is %(default)s.",
+    )
     add_board(parser, required=True)
     add_port(parser, tools=True)
-    add("--events", action="append", metavar="DETECTOR", help="also run falls, transitions or a file; may be repeated")
-    add("--watchdog", action="store_true", help="reset the board if it hangs for 8 s")
-    add("--light-sleep", action="store_true", help="save power whenever no computer is about")
-    add("--no-log", action="store_true", help="keep no activity log in flash")
-    add("--keep-main", action="store_true", help="leave main.py alone, for your own program to use the recogniser")
-    add("--out", type=Path, metavar="FOLDER", help="only write the files here, to copy them by hand")
-    add("--arch", metavar="NAME", help="with --out: rv32imc for a Pico 2 with the RISC-V build of MicroPython")
+    add(
+        "--events",
+        action="append",
+        metavar="DETECTOR",
+        help=f"Also run this detector: a file, or one of {', '.join(models.BUILT_IN_DETECTORS)}. It may be repeated.",
+    )
+    add("--watchdog", action="store_true", help="Reset the board if it hangs for 8 s.")
+    add("--light-sleep", action="store_true", help="Save power whenever no computer is attached.")
+    add("--no-log", action="store_true", help="Keep no activity log in the board's flash.")
+    add("--keep-main", action="store_true", help="Leave main.py alone, so that your own program can use the model.")
+    add("--out", type=Path, metavar="FOLDER", help="Only write the files to this folder, for you to copy by hand.")
+    add(
+        "--arch",
+        metavar="NAME",
+        help="With --out, give rv32imc for a Pico 2 that runs the RISC-V build of MicroPython.",
+    )
 
 
 def run(args: Namespace) -> None:
     board = board_of(args)
     assert board
-    model = model_file.load(args.model)
-    detectors = tuple(map(model_file.load_detector, dict.fromkeys(args.events or ())))
+    model = models.load_as(Model, args.model)
+    detectors = tuple(models.load_as(Detector, name) for name in dict.fromkeys(args.events or ()))
     choices = bundle.Choices(not args.no_log, args.watchdog, args.light_sleep, detectors)
     if args.arch not in (None, *board.architectures):
         raise ViperharError(f"--arch for {board.title} must be {' or '.join(board.architectures)}")
+
     if args.out:
         files = bundle.bundle(model, board, choices, args.arch or board.arch, args.keep_main)
         bundle.write(files, args.out)
-        if args.json:
-            terminal.emit({"folder": str(args.out), "files": list(files)})
-        else:
-            terminal.say(f"Wrote {len(files)} files. In {args.out}, run: mpremote cp -r * : + reset")
-        return
+        result = {"folder": str(args.out), "files": list(files)}
+        sentences = [f"Wrote {len(files)} files. In {args.out}, run: mpremote cp -r * : + reset"]
+    else:
+        transport = Transport(args.port, args.via)
+        outcome = install(transport, model, board, choices, args.keep_main, terminal.note)
+        terminal.warn(outcome.warnings)
+        model_id, state = model_file.model_id(model), "installed" if args.keep_main else "running"
+        result = {"port": transport.port, "model": model_id, **asdict(outcome)}
+        sentences = [f"Your own main.py is now {outcome.backup} on the board."] if outcome.backup else []
+        sentences.append(f"Model {model_id} is {state} on {transport.port}; IMU: {outcome.imu or 'none yet'}.")
+        if not args.keep_main:
+            sentences.append(f"Watch it with: viperhar monitor --port {transport.port}")
 
-    transport = Transport(args.port, args.via)
-    outcome = install(transport, model, board, choices, args.keep_main, terminal.note)
-    terminal.warn(outcome.warnings)
-    if args.json:
-        terminal.emit({"port": transport.port, "model": model_file.model_id(model), **asdict(outcome)})
-        return
-    if outcome.backup:
-        terminal.say(f"Your own main.py is now {outcome.backup} on the board.")
-    state = "installed" if args.keep_main else "running"
-    terminal.say(
-        f"Model {model_file.model_id(model)} is {state} on {transport.port}; IMU: {outcome.imu or 'none yet'}."
-    )
-    if not args.keep_main:
-        terminal.say(f"Watch it with: viperhar monitor --port {transport.port}")
+    if isinstance(args.model, DefaultText):
+        terminal.note(_ABOUT_THE_DEFAULT)
+    terminal.finish(args.json, result, *sentences)

@@ -1,4 +1,11 @@
-"""viperhar doctor"""
+"""Checks a connected board, and says how to mend what is wrong.
+
+It looks at MicroPython, the memory, the IMU and the firmware's arithmetic, and leaves the board as it was. Keep the
+board still meanwhile.
+
+Examples:
+  viperhar doctor --board pico
+"""
 
 from argparse import ArgumentParser, Namespace
 from importlib.metadata import version

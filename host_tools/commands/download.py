@@ -1,4 +1,11 @@
-"""viperhar download"""
+"""Downloads a data set, or the MicroPython image that the emulated RP2040 runs.
+
+Files are checked against their SHA-256, and kept in ~/.cache/viperhar. No other command uses the network.
+
+Examples:
+  viperhar download hapt
+  viperhar download rp2040
+"""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -10,8 +17,8 @@ from ..output import terminal
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("what", choices=DOWNLOADS)
-    parser.add_argument("--force", action="store_true", help="download again over a file that is already there")
+    parser.add_argument("what", choices=DOWNLOADS, help="Name a data set, or rp2040 for the image.")
+    parser.add_argument("--force", action="store_true", help="Download it again, over the file that is already there.")
 
 
 def run(args: Namespace) -> None:
@@ -24,8 +31,5 @@ def run(args: Namespace) -> None:
         with Progress(*columns, console=terminal.console(stderr=True), transient=True, disable=not watched) as bar:
             task = bar.add_task(args.what, total=None)
             fetch(download, lambda done, size: bar.update(task, completed=done, total=size))
-    if args.json:
-        terminal.emit({"path": str(path), "downloaded": needed})
-    else:
-        terminal.say(f"Saved {path}" if needed else f"{path} is already there; --force downloads it again")
-        terminal.say(download.terms)
+    outcome = f"Saved {path}" if needed else f"{path} is already there; --force downloads it again"
+    terminal.finish(args.json, {"path": str(path), "downloaded": needed}, outcome, download.terms)

@@ -1,4 +1,11 @@
-"""viperhar emulate"""
+"""Opens a serial port with an emulated Pico behind it, so that you can try the other commands with no board.
+
+Its simulated IMU plays a recording in a loop. The first line names the port: give that as --port in another terminal.
+
+Examples:
+  viperhar emulate watch
+  viperhar emulate walk.csv --on unix --speed 10
+"""
 
 import signal
 from argparse import ArgumentParser, Namespace
@@ -18,10 +25,26 @@ from .reading import DATA_HELP, add_reading, read_data
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", metavar="RECORDING", help=f"what the IMU feels, in a loop: {DATA_HELP}")
-    add("--subjects", type=names, metavar="2,4", help="play only these people (a data set's usual test people)")
-    add("--on", choices=("unix", "rp2040"), help="what stands behind the port (rp2040 if its image is there)")
-    add("--speed", type=positive, default=1.0, metavar="X", help="run up to this many times faster than life")
+    add("recording", metavar="RECORDING", help=DATA_HELP)
+    add(
+        "--subjects",
+        type=names,
+        metavar="2,4",
+        help="Play only these people. The default is a data set's test people, or else everyone.",
+    )
+    add(
+        "--on",
+        choices=("unix", "rp2040"),
+        help="Emulate every instruction of an RP2040, or run the much quicker unix MicroPython. "
+        "The default is rp2040 if its image is there.",
+    )
+    add(
+        "--speed",
+        type=positive,
+        default=1.0,
+        metavar="X",
+        help="Run up to this many times faster than life. The default is 1.",
+    )
     add_reading(parser)
 
 
@@ -29,13 +52,13 @@ def run(args: Namespace) -> None:
     recordings = read_data(args, args.recording).chosen(args.subjects or None)
     if not recordings:
         raise ViperharError(f"{args.recording} holds too few samples to play")
-    channels = min(recording.samples.shape[1] for recording in recordings)
+    channels = min(recording.channels for recording in recordings)
     samples = np.vstack([recording.samples[:, :channels] for recording in recordings])
     no_image = targets.why_unavailable("rp2040")
     on = args.on or ("unix" if no_image else "rp2040")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), Port() as port, boards.board(on, samples, args.speed) as board:
-        terminal.emit({"port": port.name, "on": on}) if args.json else terminal.say(port.name)
+        terminal.finish(args.json, {"port": port.name, "on": on}, port.name)
         if on == "unix":
             terminal.note("The unix port of MicroPython stands in for the Pico" + (f": {no_image}" if no_image else ""))
         elif not unix.why_unavailable():

@@ -1,4 +1,10 @@
-"""viperhar log"""
+"""Pulls the activity log from a board's flash, as a table or as a picture of each day.
+
+The log stays on the board. Pull it before the board loses power, because this also dates it.
+
+Examples:
+  viperhar log -o week.csv --html week.html
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -15,7 +21,7 @@ _NO_TIME = "unknown"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the CSV file to write")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="Write the log to this CSV file.")
     add_html(parser)
     add_port(parser, tools=True)
 
@@ -34,7 +40,7 @@ def run(args: Namespace) -> None:
         with replacing(args.output) as file:
             file.write(csv_files.encode([activity_log.LogEntry._fields, *map(_row, entries)]))
     if args.html:
-        page.write_days(args.html, days.of_log(activity_log.runs(content), activity_log.detections(content)))
+        page.write_log(days.of_log(activity_log.runs(content), activity_log.detections(content)), args.html)
 
     seconds = round(sum(entry.end_s - entry.start_s for entry in entries), 2)
     steps = [entry.steps for entry in entries if entry.steps is not None]
@@ -43,17 +49,22 @@ def run(args: Namespace) -> None:
             [f"{undated:,} entries have no real time, since no computer spoke to the board before it lost power"]
         )
     detections = sum(bool(entry.event) for entry in entries)
-    if args.json:
-        result = {"file": args.output and str(args.output), "entries": len(entries), "seconds": seconds}
-        result["detections"] = detections
-        terminal.emit(result | {"steps": sum(steps) if steps else None, "undated_entries": undated})
-    else:
-        counted = f" and {sum(steps):,} steps" if steps else ""
-        counted += f", with {detections:,} detections" if detections else ""
-        files = " and ".join(map(str, outputs))
-        terminal.say(f"Wrote {len(entries):,} entries, {seconds / 60:.1f} minutes{counted}, to {files}")
+    result = {
+        "file": args.output and str(args.output),
+        "entries": len(entries),
+        "seconds": seconds,
+        "detections": detections,
+        "steps": sum(steps) if steps else None,
+        "undated_entries": undated,
+    }
+    summary = f"{len(entries):,} entries, {seconds / 60:.1f} minutes"
+    summary += f" and {sum(steps):,} steps" if steps else ""
+    summary += f", with {detections:,} detections" if detections else ""
+    terminal.finish(args.json, result, f"Wrote {summary}, to {' and '.join(map(str, outputs))}")
 
 
 def _row(entry: activity_log.LogEntry) -> csv_files.Row:
-    times = (time.isoformat(timespec="seconds") if time else _NO_TIME for time in (entry.start_time, entry.end_time))
-    return [*entry[:4], *times, *entry[6:]]
+    start, end = (
+        time.isoformat(timespec="seconds") if time else _NO_TIME for time in (entry.start_time, entry.end_time)
+    )
+    return list((entry._asdict() | {"start_time": start, "end_time": end}).values())

@@ -1,4 +1,12 @@
-"""viperhar monitor"""
+"""Shows live what a board recognises, until Ctrl-C.
+
+The board answers once for each window, which is its last 2.56 s of samples. A new window comes every 1.28 s. When the
+output is piped, each window is a plain line.
+
+Examples:
+  viperhar monitor
+  viperhar monitor --count 100 --csv today.csv
+"""
 
 import sys
 import time
@@ -22,8 +30,10 @@ _SILENCE_SECONDS = 10
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_port(parser)
-    parser.add_argument("--count", type=int, metavar="N", help="stop after this many windows")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="also add each window, with the time, to this file")
+    parser.add_argument("--count", type=int, metavar="N", help="Stop after this many windows.")
+    parser.add_argument(
+        "--csv", type=Path, metavar="FILE", help="Also add each window, with the time, to this CSV file."
+    )
 
 
 def run(args: Namespace) -> None:
@@ -51,13 +61,18 @@ def run(args: Namespace) -> None:
                 log([now, *(message.get(column) for column in _COLUMNS[1:-1]), notice])
             if live:
                 live.update(render(history, console.width), refresh=True)
-            elif message.get("event") == "detected":
-                terminal.emit(message) if args.json else terminal.say(notice or "")
-            elif notice:
-                terminal.note(notice)
-            elif "event" not in message and args.json:
-                terminal.emit(message | {"cycles": message.get("cycles")})
-            elif "event" not in message:
-                terminal.say(terminal.window_text(message, max(map(len, history.windows))))
+            else:
+                _print_plainly(message, notice, history, args.json)
             if history.windows.total() == args.count:
                 return
+
+
+def _print_plainly(message: protocol.Message, notice: str | None, history: History, as_json: bool) -> None:
+    """Windows and detections go to standard output, and other news to standard error."""
+    if "event" not in message:
+        text = terminal.window_text(message, max(map(len, history.windows)))
+        terminal.finish(as_json, message | {"cycles": message.get("cycles")}, text)
+    elif message["event"] == "detected":
+        terminal.finish(as_json, message, notice or "")
+    elif notice:
+        terminal.note(notice)

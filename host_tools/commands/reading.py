@@ -15,13 +15,15 @@ from ...trainer.readers.sets import SETS
 from ...trainer.recording import RATE_HZ, WINDOW, Recording, each_person
 from ..output import terminal
 
-DATA_HELP = f"a file, a folder, or a data set: {', '.join(SETS)}"
+DATA_HELP = f"Give a file, a folder, or one of the data sets {', '.join(SETS)}."
 _TYPES = {"skip_rows": int, "rate": float, "labels": Path}
-_MOST_PEOPLE = 7
+_MOST_COLUMNS = 7
 
 
 def add_reading(parser: ArgumentParser, turning: bool = True) -> None:
-    group = parser.add_argument_group("reading recordings", "Each is worked out if left out; `inspect` shows how.")
+    group = parser.add_argument_group(
+        "reading recordings", "Each of these is worked out if you leave it out, and `inspect` shows how."
+    )
     for hint in fields(Hints):
         flag, text = "--" + hint.name.replace("_", "-"), hint.metadata["help"]
         if hint.default is False:
@@ -29,7 +31,7 @@ def add_reading(parser: ArgumentParser, turning: bool = True) -> None:
         else:
             group.add_argument(flag, type=_TYPES.get(hint.name, str), metavar=hint.metadata["metavar"], help=text)
     if turning:
-        group.add_argument("--rotation", type=Path, metavar="FILE", help="turn the samples as `calibrate -o` found")
+        group.add_argument("--rotation", type=Path, metavar="FILE", help="Rotate the samples as `calibrate -o` found.")
 
 
 def hints_of(args: Namespace) -> Hints:
@@ -48,22 +50,29 @@ def read_data(args: Namespace, *data: str, own_share: float = sources.OWN_SHARE,
     return found
 
 
-def with_windows(recordings: list[Recording], source: str) -> list[Recording]:
-    if not any(recording.windows for recording in recordings):
+def require_streams(streams: list[Recording], source: str) -> list[Recording]:
+    if not streams:
         raise ViperharError(f"{source} has no unbroken {WINDOW / RATE_HZ} s, which one window needs; record for longer")
-    return [recording for recording in recordings if recording.windows]
+    return streams
 
 
 def show_people(recordings: Sequence[Recording], events: bool) -> None:
-    """Seconds of each activity by each person, in which a misread label or path stands out."""
-    seconds: Counter[tuple[str, str]] = Counter()
+    """Shows the seconds of each activity by each person, in which a misread label or path stands out."""
+    samples: Counter[tuple[str, str]] = Counter()
     for recording in recordings:
-        for start, stop, activity in recording.events if events and recording.source else recording.stretches:
-            seconds[recording.subject, activity] += (stop - start) / RATE_HZ  # type: ignore
-    people, activities = each_person(person for person, _ in seconds), sorted({activity for _, activity in seconds})
-    groups = [(person or "someone", [person]) for person in people]
-    if len(people) > _MOST_PEOPLE:
-        groups[_MOST_PEOPLE - 1 :] = [(f"{len(people) - _MOST_PEOPLE + 1} more", people[_MOST_PEOPLE - 1 :])]
-    rows = ([name, *(f"{sum(seconds[p, name] for p in group):,.0f}" for _, group in groups)] for name in activities)
-    if seconds:
-        terminal.console(stderr=True).print(terminal.table(["Seconds of", *(title for title, _ in groups)], rows))
+        for start, stop, activity in recording.event_labels if events else recording.stretches:
+            samples[recording.subject, activity] += stop - start
+    if not samples:
+        return
+    people = each_person(person for person, _ in samples)
+    columns = {person or "someone": [person] for person in people}
+    if len(people) > _MOST_COLUMNS:
+        shown, others = people[: _MOST_COLUMNS - 1], people[_MOST_COLUMNS - 1 :]
+        columns = {person or "someone": [person] for person in shown} | {f"{len(others)} more": others}
+
+    def seconds(group: list[str], activity: str) -> str:
+        return f"{sum(samples[person, activity] for person in group) / RATE_HZ:,.0f}"
+
+    activities = sorted({activity for _, activity in samples})
+    rows = ([activity, *(seconds(group, activity) for group in columns.values())] for activity in activities)
+    terminal.console(stderr=True).print(terminal.table(["Seconds of", *columns], rows))

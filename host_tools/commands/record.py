@@ -1,4 +1,14 @@
-"""viperhar record"""
+"""Collects samples from a board, to train on.
+
+By cable, it tells you what to do and when, and labels the samples as they come. With no cable, the board keeps them in
+its flash from --start until --pull.
+
+Examples:
+  viperhar record -o me.csv --activities resting,walking,running --subject anna
+  viperhar record -o wand.csv --events circle,flick,tap
+  viperhar record --start
+  viperhar record --pull -o jog.csv
+"""
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
@@ -7,44 +17,63 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable, replacing
-from ...trainer.inference.model import UNKNOWN
+from ...trainer.labels import check_name
 from ...trainer.readers.resample import GAP_SECONDS
-from ...trainer.recording import HOP_SECONDS, RATE_HZ, Samples, from_counts, tidy_name
-from ...trainer.training.dataset import check_name
+from ...trainer.recording import HOP_SECONDS, RATE_HZ, UNKNOWN, Samples, from_counts, tidy_name
 from ..device import capture, ports, raw_log
 from ..device.transport import Transport
 from ..output import csv_files, terminal
-from .arguments import add_port, names, positive
+from .arguments import DefaultNumber, add_port, names, positive
 
 HEADER = ("time_s", "ax_g", "ay_g", "az_g", "gx_dps", "gy_dps", "gz_dps", "activity", "subject")
+_EVENT_DEFAULTS = {"seconds": 2, "rounds": 20, "countdown": 2}
 _BACKGROUND_SECONDS = 45
-_TIME_DECIMALS = 3  # all that a board's clock has: rounding any away could make even steps uneven
-_LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # a reader would bridge a shorter one
-
-
-class _Usual(int):
-    """A default, which events replace with their own."""
+_SECONDS_BETWEEN_SESSIONS = 10
+_TAIL_BYTES = 4096
+_TIME_DECIMALS = 3  # A board's clock has this many, and rounding any away could make even steps uneven.
+_LEAST_GAP = round(GAP_SECONDS * RATE_HZ) + 1  # A reader would bridge a shorter one.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", type=Path, metavar="FILE", help="the CSV file to write, or to add to")
-    add("--activities", type=names, metavar="A,B", help="what to do, in order")
-    add("--events", type=names, nargs="?", const=[], metavar="A,B", help="or short events, to do once at each prompt")
-    add("--seconds", type=positive, default=_Usual(60), metavar="S", help="how long to do each (60; an event 2)")
-    add("--rounds", "--repetitions", type=int, default=_Usual(2), metavar="N", help="of them all (2; events 20)")
-    add("--countdown", type=positive, default=_Usual(6), metavar="S", help="the time between them (6; events 2)")
-    add("--subject", default="", metavar="NAME", help="who is wearing the board")
+    add("-o", "--output", type=Path, metavar="FILE", help="Write the samples to this CSV file, or add to it.")
+    add("--activities", type=names, metavar="A,B", help="Ask for each of these activities in turn.")
+    add("--events", type=names, nargs="?", const=[], metavar="A,B", help="Ask for each of these short events, once.")
+    add(
+        "--seconds",
+        type=positive,
+        default=DefaultNumber(60),
+        metavar="S",
+        help=f"Record each for this long. The default is %(default)s, or {_EVENT_DEFAULTS['seconds']} for an event.",
+    )
+    add(
+        "--rounds",
+        "--repetitions",
+        type=int,
+        default=DefaultNumber(2),
+        metavar="N",
+        help=f"Repeat the list this often. The default is %(default)s, or {_EVENT_DEFAULTS['rounds']} for events.",
+    )
+    add(
+        "--countdown",
+        type=positive,
+        default=DefaultNumber(6),
+        metavar="S",
+        help=f"Pause this long first. The default is %(default)s, or {_EVENT_DEFAULTS['countdown']} for an event.",
+    )
+    add("--subject", default="", metavar="NAME", help="Name the person who is wearing the board.")
     add_port(parser, tools=True)
 
     group = parser.add_argument_group("with no cable")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--start", action="store_true", help="have the board keep samples in its flash, and say how many minutes fit")
-    add("--pull", action="store_true", help="write those to a new file, and then erase them")
-    group.add_argument("--sensors", choices=("acc", "acc+gyro"), default="acc", help="what --start keeps (%(default)s)")
+    add("--start", action="store_true", help="Have the board keep samples in its flash, and say how many minutes fit.")
+    add("--pull", action="store_true", help="Write those samples to a new file, and then erase them from the board.")
+    text = "With --start, keep these sensors. The default is %(default)s."
+    group.add_argument("--sensors", choices=("acc", "acc+gyro"), default="acc", help=text)
 
 
 def run(args: Namespace) -> None:
@@ -60,15 +89,12 @@ def run(args: Namespace) -> None:
 
 def _guided(args: Namespace) -> None:
     activities = [check_name(tidy_name(name)) for name in args.events or args.activities or ()]
-    each, rounds, countdown = (
-        for_events if args.events is not None and isinstance(given, _Usual) else given
-        for given, for_events in ((args.seconds, 2), (args.rounds, 20), (args.countdown, 2))
-    )
+    seconds_each, rounds, countdown = (_option(args, name) for name in ("seconds", "rounds", "countdown"))
     if not activities or rounds < 1:
         raise ViperharError("there is nothing to record; give --activities or --events, and --rounds of at least 1")
-    with ports.opened(ports.find(args.port)):  # fail before making a file
+    with ports.opened(ports.find(args.port)):  # A missing board must not leave a file behind.
         pass
-    steps = [capture.Step(name, f"do “{name}”", each) for name in activities] * rounds
+    steps = [capture.Step(name, f"do “{name}”", seconds_each) for name in activities] * rounds
     if args.events is not None:
         steps = [step._replace(prompt=f"{step.prompt} once ({n} of {len(steps)})") for n, step in enumerate(steps, 1)]
         steps.append(capture.Step(UNKNOWN, "move about as usual, with none of them", _BACKGROUND_SECONDS))
@@ -85,11 +111,17 @@ def _guided(args: Namespace) -> None:
             position += len(hop.samples)
             recorded[activity] += len(hop.samples)
     seconds = {activity: samples / RATE_HZ for activity, samples in recorded.items() if activity}
-    if args.json:
-        terminal.emit({"file": str(args.output), "seconds": seconds, "lost_samples": lost})
-    else:
-        summary = ", ".join(f"{total:.0f} s of {activity}" for activity, total in seconds.items())
-        terminal.say(f"Added {summary or 'no activity'} to {args.output}; {lost} samples were lost.")
+    summary = ", ".join(f"{total:.0f} s of {activity}" for activity, total in seconds.items())
+    terminal.finish(
+        args.json,
+        {"file": str(args.output), "seconds": seconds, "lost_samples": lost},
+        f"Added {summary or 'no activity'} to {args.output}; {lost} samples were lost.",
+    )
+
+
+def _option(args: Namespace, name: str) -> Any:
+    value = getattr(args, name)
+    return _EVENT_DEFAULTS[name] if args.events is not None and isinstance(value, DefaultNumber) else value
 
 
 def _start(args: Namespace) -> None:
@@ -97,13 +129,12 @@ def _start(args: Namespace) -> None:
     minutes = raw_log.start(transport, args.sensors == "acc+gyro")
     if not transport.was_running:
         terminal.warn(["the board was not running viperhar's program, and records only while it does"])
-    if args.json:
-        terminal.emit({"port": transport.port, "minutes": round(minutes, 1)})
-    else:
-        terminal.say(
-            f"Recording; {minutes:.0f} minutes fit. Keep its battery on, or the samples will have no real times."
-        )
-        terminal.say("Afterwards, run: viperhar record --pull -o FILE")
+    terminal.finish(
+        args.json,
+        {"port": transport.port, "minutes": round(minutes, 1)},
+        f"Recording; {minutes:.0f} minutes fit. Keep its battery on, or the samples will have no real times.",
+        "Afterwards, run: viperhar record --pull -o FILE",
+    )
 
 
 def _pull(args: Namespace) -> None:
@@ -124,21 +155,22 @@ def _pull(args: Namespace) -> None:
         raw_log.erase(transport)
     if not hops:
         raise ViperharError("the board holds no recording; begin one with `viperhar record --start`")
-    _tell_of(hops, args)
+    _report_pulled(hops, args)
 
 
-def _tell_of(hops: list[raw_log.StoredHop], args: Namespace) -> None:
+def _report_pulled(hops: list[raw_log.StoredHop], args: Namespace) -> None:
     parts = [list(own) for _, own in groupby(hops, lambda hop: hop.power_up)]
     lost = sum(round((own[-1].seconds - own[0].seconds - (len(own) - 1) * HOP_SECONDS) * RATE_HZ) for own in parts)
     if undated := sum(not own[0].dated for own in parts):
         terminal.warn([f"the board lost power, so in {undated} of {len(parts)} parts time_s counts from a power-up"])
-    if args.json:
-        seconds = {"": round(len(hops) * HOP_SECONDS, 2)}
-        terminal.emit({"file": str(args.output), "seconds": seconds, "lost_samples": lost, "undated_parts": undated})
-        return
+    seconds = len(hops) * HOP_SECONDS
     since = next((f" from {datetime.fromtimestamp(hop.seconds):%H:%M:%S on %Y-%m-%d}" for hop in hops if hop.dated), "")
-    terminal.say(f"Wrote {len(hops) * HOP_SECONDS / 60:.1f} minutes{since} to {args.output}; {lost} samples were lost.")
-    terminal.say("The board has stopped recording. Label the file with --labels, by times of day.")
+    terminal.finish(
+        args.json,
+        {"file": str(args.output), "seconds": {"": round(seconds, 2)}, "lost_samples": lost, "undated_parts": undated},
+        f"Wrote {seconds / 60:.1f} minutes{since} to {args.output}; {lost} samples were lost.",
+        "The board has stopped recording. Label the file with --labels, by times of day.",
+    )
 
 
 def _rows(start_s: float, samples: Samples, activity: str, subject: str) -> Iterator[csv_files.Row]:
@@ -148,10 +180,15 @@ def _rows(start_s: float, samples: Samples, activity: str, subject: str) -> Iter
 
 
 def _next_sample(path: Path) -> int:
-    """Ten seconds after what the file already holds, so that the join reads as a gap."""
+    """Returns a sample well after what the file already holds, so that the join reads as a gap."""
     with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 4096, 0))
+        file.seek(max(path.stat().st_size - _TAIL_BYTES, 0))
         times = [line.split(b",")[0] for line in file.read().splitlines()[1:]]
     return max(
-        (round((float(time) + 10) * RATE_HZ) for time in times if time.replace(b".", b"", 1).isdigit()), default=0
+        (
+            round((float(time) + _SECONDS_BETWEEN_SESSIONS) * RATE_HZ)
+            for time in times
+            if time.replace(b".", b"", 1).isdigit()
+        ),
+        default=0,
     )

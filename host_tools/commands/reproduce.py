@@ -1,4 +1,11 @@
-"""viperhar reproduce"""
+"""Rebuilds the published tables and plots, as Markdown pages.
+
+All of them take about half an hour. A figure is left out if its data set, or the emulator's image, is missing.
+
+Examples:
+  viperhar reproduce events
+  viperhar reproduce -o docs/results
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -23,9 +30,14 @@ PARTS = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (all)")
+    add("parts", nargs="*", metavar="PART", help=f"Rebuild only these: {', '.join(PARTS)}. The default is all.")
     add(
-        "-o", "--output", type=Path, default=Path("reproduction"), metavar="FOLDER", help="where to write (%(default)s)"
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("reproduction"),
+        metavar="FOLDER",
+        help="Write to this folder. The default is %(default)s.",
     )
 
 

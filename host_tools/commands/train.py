@@ -1,24 +1,32 @@
-"""viperhar train"""
+"""Learns a model of activities, or a detector of short events, from labelled recordings.
+
+A model classifies windows. A window is 2.56 s of samples, and a new one starts every 1.28 s. The accuracy that this
+prints is cross-validated: each person is scored by a model that learnt only from other people.
+
+Examples:
+  viperhar train me.csv -o me.vhm
+  viperhar train people/ --any-orientation --steps walking,running -o wrist.vhm
+  viperhar train wand.csv --events -o wand.vhm
+"""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+from ...trainer import models
 from ...trainer.errors import ViperharError
 from ...trainer.files import check_writable
-from ...trainer.inference import model_file
-from ...trainer.metrics.activities import evaluate
 from ...trainer.papers.anguita import float_baseline
 from ...trainer.readers.sources import OWN_SHARE
 from ...trainer.recording import tidy_name
 from ...trainer.training.dataset import Dataset
-from ...trainer.training.methods import METHODS, train
-from ...trainer.training.options import LIMITS, Options, Progress, flag
+from ...trainer.training.methods import train
+from ...trainer.training.options import LIMITS, METHOD_NAMES, Options, Progress, flag
 from ..output import terminal
-from ..output.terminal import percent
-from . import detectors
+from ..results.trainings import of_training
 from .arguments import names
 from .reading import DATA_HELP, add_reading, read_data, show_people
 
@@ -28,52 +36,74 @@ _BITS = {"weight_bits": "a weight (k)", "kernel_bits": "a kernel value (u)", "fe
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", nargs="+", metavar="DATA", help=DATA_HELP)
-    add("-o", "--output", required=True, type=Path, metavar="FILE", help="the model file to write")
-    add("--events", action="store_true", help="learn a detector of short events: each clip or stretch is one")
-    add("--method", choices=METHODS, help=f"how to learn ({Options.method})")
-    add("--sensors", choices=("acc", "acc+gyro"), help="what the model may use (all that the data has)")
+    add("-o", "--output", required=True, type=Path, metavar="FILE", help="Write the model to this file.")
+    add("--events", action="store_true", help="Learn a detector, for which each clip or labelled stretch is one event.")
+    add(
+        "--method", choices=METHOD_NAMES, help=f"Learn by this method. The default, {Options.method}, suits nearly all."
+    )
+    add("--sensors", choices=("acc", "acc+gyro"), help="Use only these sensors. The default is all that the data has.")
+    add(
+        "--any-orientation",
+        action="store_true",
+        help="Make it work however the sensor is turned. It then cannot tell postures apart.",
+    )
     add(
         "--test-subjects",
         type=names,
         metavar="2,4",
-        help="people to keep out of training and score on (a data set's usual test people; '' for nobody)",
+        help="Keep these people out of training, and score on them; '' means nobody. The default is a data set's own.",
     )
-    add("--max-bytes", type=int, metavar="N", help="the largest model file allowed")
-    add("--seed", type=int, metavar="N", help="the same input and seed give the same bytes")
-    add("--folds", type=int, metavar="N", help=f"folds of cross-validation ({Options.folds})")
+    add("--max-bytes", type=int, metavar="N", help="Keep the file to this size. A compact model's default is 3000.")
+    add("--seed", type=int, metavar="N", help="The same input and seed give the same bytes. The default is 0.")
+    add("--folds", type=int, metavar="N", help=f"Cross-validate in this many folds. The default is {Options.folds}.")
     add(
         "--own-share",
         type=float,
         default=OWN_SHARE,
         metavar="F",
-        help="beside a data set, weight your own recordings to be this share of the whole (%(default)s)",
+        help="Beside a data set, weight your own recordings to be this share of the whole. The default is %(default)s.",
     )
 
-    add = parser.add_argument_group("--events").add_argument
-    add("--max-false-per-hour", type=float, metavar="F", help="miss more events, if need be, to keep to this")
+    add = parser.add_argument_group("with --events").add_argument
+    add("--max-false-per-hour", type=float, metavar="F", help="Miss more events, if need be, to keep to this rate.")
 
-    add = parser.add_argument_group("--method compact").add_argument
-    add("--max-cycles", type=int, metavar="N", help="the most RP2040 cycles for a window")
-    add("--any-orientation", action="store_true", help="learn a model that does not care how the sensor is turned")
-    add("--steps", type=activities, metavar="A,B", help="count steps during these activities")
-    add("--refuse-faster", type=activities, metavar="A,B", help="call their far faster forms, as in running, unknown")
-
-    add = parser.add_argument_group("--method paper").add_argument
-    for name, meaning in _BITS.items():
-        text = "bits of {}: {} to {} ({})".format(meaning, *LIMITS[name], getattr(Options, name))
-        add(flag(name), type=int, metavar="N", help=text)
-    add("--baseline", action="store_true", help="also score the float SVM on the test people")
-
-    add = parser.add_argument_group("--method hierarchy").add_argument
-    add("--frequencies", type=amounts, metavar="A=60,B=40", help="how often each activity occurs (as in the data)")
-    add("--deadlines", type=amounts, metavar="A=2.5", help="the most milliseconds on an RP2040, for some activities")
-    add("--epsilon", type=float, metavar="R", help="the radius within which support vectors are shared")
-    add("--min-accuracy", type=float, metavar="F", help="share as many as keeps this cross-validated accuracy")
-    add("--no-refit", dest="refit", action="store_false", help="keep the weights after sharing, as the paper does")
-
-    add = parser.add_argument_group("--method ensemble").add_argument
-    add("--combiner", choices=("sum", "network"), help=f"how the votes are joined ({Options.combiner})")
+    add = parser.add_argument_group("with --method compact").add_argument
+    add("--max-cycles", type=int, metavar="N", help="Keep a window to this many RP2040 cycles. The default is 100000.")
+    add("--steps", type=activities, metavar="A,B", help="Count steps during these activities.")
+    add(
+        "--refuse-faster",
+        type=activities,
+        metavar="A,B",
+        help='Answer "unknown" when these activities are done much faster, as running is to walking.',
+    )
+    _add_paper_arguments(parser)
     add_reading(parser)
+
+
+def _add_paper_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("with --method paper (Anguita et al. 2013)").add_argument
+    for name, meaning in _BITS.items():
+        least, most = LIMITS[name]
+        text = f"Give {meaning} this many bits, from {least} to {most}. The default is {getattr(Options, name)}."
+        add(flag(name), type=int, metavar="N", help=text)
+    add("--baseline", action="store_true", help="Also score an ordinary floating-point SVM on the test people.")
+
+    add = parser.add_argument_group("with --method hierarchy (Pedram et al. 2019)").add_argument
+    add(
+        "--frequencies",
+        type=amounts,
+        metavar="A=60,B=40",
+        help="Say how often each activity occurs, if not as in the data.",
+    )
+    add("--deadlines", type=amounts, metavar="A=2.5", help="Recognise these within so many milliseconds on an RP2040.")
+    add("--epsilon", type=float, metavar="R", help="Share the support vectors that lie within this radius.")
+    add("--min-accuracy", type=float, metavar="F", help="Share as many as keeps this cross-validated accuracy.")
+    add("--no-refit", dest="refit", action="store_false", help="Keep the weights after sharing, as the paper does.")
+
+    add = parser.add_argument_group("with --method ensemble (Bouchut et al. 2018)").add_argument
+    add(
+        "--combiner", choices=("sum", "network"), help=f"Join the votes in this way. The default is {Options.combiner}."
+    )
 
 
 def activities(text: str) -> tuple[str, ...]:
@@ -84,62 +114,35 @@ def amounts(text: str) -> dict[str, float]:
     return {tidy_name(name): float(amount) for name, amount in (item.rsplit("=", 1) for item in names(text))}
 
 
-def _after(first: Callable[[], None]) -> Progress:
-    """Progress that begins with `first`, so that a refusal of the options or the data is still one line."""
-    once = cache(first)
-    return lambda steps, description, total: once() or terminal.track(steps, description, total)
-
-
 def run(args: Namespace) -> None:
     given = {option.name: getattr(args, option.name, None) for option in fields(Options)}
     options = Options(**{name: value for name, value in given.items() if value is not None})
     check_writable(args.output, *args.data, args.labels)
     found = read_data(args, *args.data, own_share=args.own_share, labelled=True)
-    subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
-    test, rest = found.split(subjects)
+    test_subjects = found.test_subjects if args.test_subjects is None else args.test_subjects
+    test, rest = found.split(test_subjects)
     if not rest:
         raise ViperharError("nobody is left to train on; name fewer people in --test-subjects")
     if args.baseline and not (test and args.method == "paper"):
         raise ViperharError("--baseline needs --method paper and --test-subjects")
 
-    options = replace(options, progress=_after(lambda: show_people(rest, args.events)))
-    if args.events:
-        detectors.train(rest, test, options, args)
-        return
-    if args.max_false_per_hour is not None:
-        raise ViperharError("--max-false-per-hour belongs to --events; leave it out, or add that")
+    options = replace(options, progress=_progress_after(lambda: show_people(rest, args.events)))
     training = train(rest, options)
-    model = training.model
-    model_file.save(model, args.output)
-    terminal.warn(training.warnings)
-    result = {
-        "model": str(args.output),
-        "bytes": model_file.size(model),
-        "classes": model.classes,
-        "windows": training.windows,
-        "settings": training.settings,
-        "cv_accuracy": training.accuracy,
-        "cv_smoothed_accuracy": training.smoothed_accuracy,
-        "cv_subjects": training.subjects,
-        "cv_data_sets": training.sources,
-    }
-    rows = {
-        "Wrote": f"{args.output}, {result['bytes']:,} bytes",
-        "Learnt from": f"{training.windows:,} windows of {', '.join(model.classes)}",
-        "Chose": ", ".join(f"{name} {value:g}" for name, value in training.settings.items()),
-        "Cross-validated": f"{percent(training.accuracy)}; smoothed {percent(training.smoothed_accuracy)}",
-        **{f"  leaving out {name}": f"smoothed {percent(share)}" for name, share in training.sources.items()},
-        "  worst person": terminal.worst(training.subjects),
-    }
-    if any((recording.labels(model.classes) >= 0).any() for recording in test):
-        score = evaluate(model, test, [model.trace(recording) for recording in test])
-        result |= {"test_subjects": subjects, "test_windows": score.windows, "test_accuracy": score.accuracy}
-        rows["Test people"] = (
-            f"{percent(score.accuracy)}; smoothed {percent(score.smoothed_accuracy)} "
-            f"({score.windows:,} windows of {', '.join(subjects)})"
-        )
-        if args.baseline:
-            counts = float_baseline.confusion(Dataset(rest), test, training.settings, options)
-            result["baseline_accuracy"] = accuracy = float(counts.trace() / counts.sum())
-            rows["Float baseline"] = percent(accuracy)
-    terminal.emit(result) if args.json else terminal.facts(rows)
+    models.save(training.model, args.output)
+    result = of_training(training, args.output, test, test_subjects)
+    if args.baseline and "test_accuracy" in result.json:
+        counts = float_baseline.confusion(Dataset(rest), test, result.json["settings"], options)
+        result.json["baseline_accuracy"] = accuracy = float(counts.trace() / counts.sum())
+        result.facts["Float baseline"] = terminal.percent(accuracy)
+    result.show(args.json)
+
+
+def _progress_after(introduce: Callable[[], None]) -> Progress:
+    """The introduction waits until the work begins, so that a refusal of the options or the data is still one line."""
+    introduce_once = cache(introduce)
+
+    def progress(steps: Iterable[Any], description: str, total: int) -> Iterable[Any]:
+        introduce_once()
+        return terminal.track(steps, description, total)
+
+    return progress

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 
-# mpy-cross's names, by the number in `sys.implementation._mpy`.
+# These are mpy-cross's names, by the number in `sys.implementation._mpy`.
 ARCHITECTURES = {2: "x64", 4: "armv6m", 5: "armv7m", 6: "armv7em", 7: "armv7emsp", 8: "armv7emdp"}
 ARCHITECTURES |= {10: "xtensawin", 11: "rv32imc"}
 # The architectures that each CPU's builds of MicroPython have. A file that names no CPU has the first that fits.
@@ -27,10 +27,10 @@ class Board:
     sda: int
     scl: int
     title: str = "your board"
-    imu: str = ""  # for people; the firmware asks the chip
-    hold: tuple[int, ...] = ()  # pins to drive high at once
+    imu: str = ""  # It is only for people to read, because the firmware asks the chip.
+    hold: tuple[int, ...] = ()  # These pins are driven high at once, to hold the power on.
     cpu: str = ""
-    shared_drive: bool = False  # its flash is also a USB drive
+    shared_drive: bool = False  # Its flash is also a USB drive.
 
     def __post_init__(self) -> None:
         if self.arch not in ARCHITECTURES.values():
@@ -49,7 +49,7 @@ class Board:
 
     @property
     def chip(self) -> str:
-        """The CPU, or "" if it cannot be told. Many makers' are armv7emsp."""
+        """Returns the CPU's name, or "" if it cannot be told, because many makers' CPUs are armv7emsp."""
         return self.cpu or next((cpu for cpu, archs in CPUS.items() if archs == (self.arch,)), "")
 
     @property

@@ -1,4 +1,7 @@
-"""The files that make a board recognise activities."""
+"""The files that make a board recognise activities.
+
+Every firmware module is deployed unless a rule here leaves it out, so one that is added or renamed cannot go missing.
+"""
 
 import json
 from collections.abc import Mapping
@@ -10,6 +13,10 @@ from ...trainer.files import replacing
 from ...trainer.inference import model_file
 from ...trainer.inference.detector import Detector
 from ...trainer.inference.model import Model
+from ...trainer.papers.anguita.features import AnguitaFeatures
+from ...trainer.papers.anguita.svm import AnguitaSvm
+from ...trainer.papers.bouchut.ensemble import Ensemble
+from ...trainer.papers.pedram.svm_tree import SvmTree
 from ..targets import build
 from .board import Board
 
@@ -26,6 +33,8 @@ else:
 
     main()
 """
+_HOST_ONLY = ("bench", "deploy")  # A folder or a module whose name starts so is only ever run by the host.
+_PAPER_FOLDERS = {AnguitaFeatures: "anguita", AnguitaSvm: "anguita", SvmTree: "pedram", Ensemble: "bouchut"}
 
 
 @dataclass(frozen=True)
@@ -37,29 +46,42 @@ class Choices:
 
 
 def bundle(model: Model, board: Board, choices: Choices, arch: str, keep_main: bool = False) -> dict[str, bytes]:
-    """By path from the board's root."""
+    """Returns the files by path from the board's root."""
     launcher = {} if keep_main else {"main.py": LAUNCHER}
-    # A detector's stages are named by its file, as a model's are.
-    stages = ("inference/classifiers/budgeted_svm",) if choices.detectors else ()
-    return modules(model, arch, "start", "live", *stages) | data_files(model, board, choices) | launcher
+    return build.firmware(arch, modules=module_names(model)) | data_files(model, board, choices) | launcher
 
 
-def modules(model: Model, arch: str, *roots: str) -> dict[str, bytes]:
-    """`roots` and what they import; every driver; and of the stages, only the model's own."""
-    drivers = [name for name in build.sources() if name.startswith("imu/")]
-    # A stage's firmware module has the name of its module in the trainer.
-    stages = (type(stage).__module__ for stage in (model.features, model.classifier, model.steps) if stage)
-    names = build.needed([*roots, *drivers, *(stage.partition("trainer.")[2].replace(".", "/") for stage in stages)])
-    compiled = build.firmware(arch)
-    wanted = {f"{build.PACKAGE}/{name}.mpy" for name in (*names, "__init__")}
-    wanted -= {path.replace("_thumb.", "_viper.") for path in compiled if "_thumb." in path}
-    return {path: content for path, content in compiled.items() if path in wanted}
+def module_names(model: Model) -> list[str]:
+    """A board gets all of the default method, so that it can load any such model; and a paper only for its model."""
+    stages = (type(model.features), type(model.classifier))
+    authors = {_PAPER_FOLDERS[stage] for stage in stages if stage in _PAPER_FOLDERS}
+
+    def is_deployed(name: str) -> bool:
+        match name.split("/"):
+            case parts if any(part.startswith(_HOST_ONLY) for part in parts):
+                return False
+            case ["papers", author, _]:
+                return author in authors
+            case ["papers", _]:
+                return bool(authors)
+        return True
+
+    return [name for name in build.sources() if is_deployed(name)]
 
 
 def data_files(model: Model, board: Board, choices: Choices) -> dict[str, bytes]:
-    wiring = {"bus": board.bus, "sda": board.sda, "scl": board.scl, "hold": board.hold}
-    settings = {"version": SETTINGS_VERSION, **wiring, "shared_drive": board.shared_drive, **vars(choices)}
-    settings["detectors"] = len(choices.detectors)
+    settings = {
+        "version": SETTINGS_VERSION,
+        "bus": board.bus,
+        "sda": board.sda,
+        "scl": board.scl,
+        "hold": board.hold,
+        "shared_drive": board.shared_drive,
+        "log": choices.log,
+        "watchdog": choices.watchdog,
+        "light_sleep": choices.light_sleep,
+        "detectors": len(choices.detectors),
+    }
     return {
         **{f"{build.PACKAGE}/events{n}.vhm": model_file.encode(each) for n, each in enumerate(choices.detectors)},
         f"{build.PACKAGE}/settings.json": json.dumps(settings).encode(),

@@ -1,17 +1,18 @@
-"""A deploy from survey to hello. firmware/deploy/install.py is the board's side, and says why a cut cannot harm."""
+"""A deploy from the first probe to the board's hello. firmware/deploy/install.py is the board's side, and says why a
+cut cannot harm.
+"""
 
 import hashlib
 import itertools
 import re
 import time
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ...trainer.errors import ViperharError
 from ...trainer.inference import model_file
-from ...trainer.inference.detector import NO_SAFETY_DEVICE
 from ...trainer.inference.model import Model
 from ..device import protocol
 from ..device.transport import Transport
@@ -22,13 +23,17 @@ from .bundle import Choices, bundle
 
 Probe = dict[str, Any]
 ARCHIVE = "viperhar.new"
-_OURS = rf"{build.PACKAGE}/(.*\.mpy|events\d+\.vhm)"  # which a deploy removes unless it needs them
-_MPY = (6, 3)  # the version of native code that mpy-cross makes; MicroPython has had it since 1.23
-_WORKING_BYTES = 40 * 1024  # buffers and room for the collector, beside the code and the model
+_OURS = rf"{build.PACKAGE}/(.*\.mpy|events\d+\.vhm)"  # A deploy removes any such file that it does not need.
+_MPY = (6, 3)  # Native code from mpy-cross has this version, which MicroPython has had since 1.23.
+_WORKING_BYTES = 40 * 1024  # Buffers and the garbage collector need this much, beside the code and the model.
+_LOADED_DRIVER_MODULES = 2  # Of all the IMU drivers, a board loads only its own and their base.
+_SPARE_BLOCKS = 16  # Folders take a few blocks of flash too.
+_WINDOW_BITS = 12  # A board then needs only 4 kB to unpack the archive.
 _UNCALIBRATED = (
     "this model or detector knows the board only as it was worn in training, and the board has no calibration; "
     "run `viperhar calibrate` once it is strapped on, or deploy `everyday`, which needs none"
 )
+_NO_SAFETY_DEVICE = "this is no medical or safety device: it learnt from acted falls, and can miss real ones"
 _SHARED_DRIVE = (
     "this board is also a USB drive, and two writers can damage it; eject the drive and copy nothing to it. "
     "The board writes its log only while no computer is attached"
@@ -48,7 +53,7 @@ class Outcome:
     arch: str
     copied: list[str]
     unchanged: int
-    backup: str | None  # where the user's own main.py went
+    backup: str | None  # The user's own main.py went here.
     imu: str | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -68,7 +73,7 @@ def install(
         changed = changed_files(probe, files)
         check_room(probe, files, changed)
     except ViperharError:
-        with transport.interrupting():  # nothing has changed, so let it carry on as before
+        with transport.interrupting():  # Nothing has changed, so the board can carry on as before.
             raise
 
     say(f"Copying {len(changed)} of {len(files)} files")
@@ -81,32 +86,35 @@ def install(
     outcome = Outcome(arch, list(changed), len(files) - len(changed), backup, sensor.get("imu"))
     if "message" in sensor:
         outcome.warnings.append(sensor["message"])
-    if (
-        not all(each.any_orientation for each in (model, *choices.detectors))
-        and f"{build.PACKAGE}/rotation.json" not in probe["files"]
-    ):
-        outcome.warnings.append(_UNCALIBRATED)
-    if any("fall" in name for detector in choices.detectors for name in detector.classes):
-        outcome.warnings.append(NO_SAFETY_DEVICE)
-    if board.shared_drive:
-        outcome.warnings.append(_SHARED_DRIVE)
-    if choices.light_sleep and "Pico" in probe["machine"] and " W " in probe["machine"]:
-        outcome.warnings.append("on a Pico W, light sleep may save nothing; measure it")
+    outcome.warnings += _warnings(model, board, choices, probe)
     if not keep_main:
         confirm(transport.port, model_file.model_id(model))
     return outcome
 
 
+def _warnings(model: Model, board: Board, choices: Choices, probe: Probe) -> Iterator[str]:
+    needs_calibration = not all(each.any_orientation for each in (model, *choices.detectors))
+    if needs_calibration and f"{build.PACKAGE}/rotation.json" not in probe["files"]:
+        yield _UNCALIBRATED
+    if any("fall" in name for detector in choices.detectors for name in detector.classes):
+        yield _NO_SAFETY_DEVICE
+    if board.shared_drive:
+        yield _SHARED_DRIVE
+    if choices.light_sleep and "Pico" in probe["machine"] and " W " in probe["machine"]:
+        yield "on a Pico W, light sleep may save nothing; measure it"
+
+
 def architecture(probe: Probe, board: Board | None) -> str:
     mpy, version = probe["mpy"], ".".join(map(str, probe["version"]))
     arch = ARCHITECTURES.get((mpy >> 10) & 15)
-    if (mpy & 255, (mpy >> 8) & 3) > _MPY:
+    mpy_version = (mpy & 255, (mpy >> 8) & 3)
+    if mpy_version > _MPY:
         raise ViperharError(f"MicroPython {version} is too new for this viperhar; upgrade viperhar, or flash 1.28")
-    if (mpy & 255, (mpy >> 8) & 3) < _MPY:
+    if mpy_version < _MPY:
         raise ViperharError(f"MicroPython {version} is too old; flash 1.24 or later from micropython.org/download")
     if arch is None:
         raise ViperharError(f"this MicroPython {version} cannot run viper code; flash an official 1.24 or later")
-    if board and arch not in (*board.architectures, "x64"):  # the unix port stands in for any board
+    if board and arch not in (*board.architectures, "x64"):  # The unix port stands in for any board.
         fitting = ", ".join(name for name in boards.names() if arch in boards.load(name).architectures)
         remedy = f"correct --board: {fitting} would fit" if fitting else f'give --board a file with arch = "{arch}"'
         raise ViperharError(f"the board's CPU is {arch}, but {board.title} has {board.arch}; {remedy}")
@@ -115,7 +123,9 @@ def architecture(probe: Probe, board: Board | None) -> str:
 
 def check_room(probe: Probe, files: Mapping[str, bytes], changed: Mapping[str, bytes]) -> None:
     # In memory, code and model take up to a quarter more than their files.
-    heap = sum(map(len, files.values())) * 5 // 4 + _WORKING_BYTES
+    drivers = sorted(len(content) for path, content in files.items() if path.startswith(f"{build.PACKAGE}/imu/"))
+    loaded = sum(map(len, files.values())) - sum(drivers[:-_LOADED_DRIVER_MODULES])
+    heap = loaded * 5 // 4 + _WORKING_BYTES
     if probe["heap"] < heap:
         raise ViperharError(
             f"the model and firmware need about {heap // 1024} kB of RAM, and the board cannot spare that; "
@@ -126,8 +136,12 @@ def check_room(probe: Probe, files: Mapping[str, bytes], changed: Mapping[str, b
 
 
 def blocks_short(probe: Probe, files: Mapping[str, bytes]) -> int:
-    """Each file is there twice for a moment, in the parcel and unpacked; folders take a few blocks more."""
-    return sum(2 * len(content) // probe["block"] + 1 for content in files.values()) + 16 - probe["free_blocks"]
+    """Counts the blocks of flash that are lacking.
+
+    Each file is there twice for a moment: in the archive, and unpacked.
+    """
+    needed = sum(2 * len(content) // probe["block"] + 1 for content in files.values()) + _SPARE_BLOCKS
+    return needed - probe["free_blocks"]
 
 
 def changed_files(probe: Probe, files: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -135,8 +149,8 @@ def changed_files(probe: Probe, files: Mapping[str, bytes]) -> dict[str, bytes]:
 
 
 def send(transport: Transport, files: Mapping[str, bytes], function: str, *arguments: object) -> None:
-    """Sends the files as one parcel, for the board's `commit` or `unpack`."""
-    packer = zlib.compressobj(9, wbits=12)  # a board needs only a 4 kB window to unpack it
+    """Sends the files as one archive, for the board's `commit` or `unpack`."""
+    packer = zlib.compressobj(9, wbits=_WINDOW_BITS)
     archive = packer.compress(b"".join(files.values())) + packer.flush()
     transport.put(archive, ARCHIVE)
     contents = [(path, len(content), _digest(content)) for path, content in files.items()]

@@ -18,14 +18,14 @@ _MOST_BYTES = 2 * 256 * 1024
 class LogEntry(NamedTuple):
     """Each window stands for its last 1.28 s."""
 
-    power_up: int  # 1 for the oldest in the log
-    start_s: float  # since the power-up
+    power_up: int  # The oldest in the log is number 1.
+    start_s: float  # It counts from the power-up.
     end_s: float
     activity: str
-    start_time: datetime | None = None  # unless no host told the time during that power-up
+    start_time: datetime | None = None  # It is None if no host told the time during that power-up.
     end_time: datetime | None = None
     steps: int | None = None
-    event: str = ""  # a detection, which takes no time and has no activity
+    event: str = ""  # It names a detection, which takes no time and has no activity.
     confidence: int | None = None
 
 
@@ -34,8 +34,10 @@ class _PowerUp:
     names: list[str] = field(default_factory=list)
     counts_steps: bool = False
     timestamps: Timestamps = field(default_factory=Timestamps)
-    runs: list[tuple[int, int, str, int | None]] = field(default_factory=list)  # first window, windows, activity, steps
-    detections: list[tuple[float, str, int]] = field(default_factory=list)  # seconds, name, confidence
+    # Each run is its first window, its number of windows, its activity and its steps.
+    runs: list[tuple[int, int, str, int | None]] = field(default_factory=list)
+    # Each detection is its time in seconds, its name and its confidence.
+    detections: list[tuple[float, str, int]] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
@@ -48,7 +50,7 @@ def pull(transport: Transport) -> bytes:
 
 
 def runs(content: bytes) -> Iterator[LogEntry]:
-    """As they were written: none is longer than a minute."""
+    """Returns the runs as they were written, so none is longer than a minute."""
     for number, power_up in enumerate(_power_ups(content), 1):
         for first, windows, activity, steps in power_up.runs:
             start, end = _seconds(first), _seconds(first + windows)
@@ -80,9 +82,10 @@ def _power_ups(content: bytes) -> list[_PowerUp]:
         try:
             record = json.loads(line)
         except (ValueError, RecursionError):
-            continue  # torn by a power cut
+            continue  # A power cut tore this line.
         is_head = isinstance(record, dict) and "log" in record
-        if not found or (is_head and not record.get("continued")):  # the first head may have gone with an older file
+        # The first header may have been dropped with an older file.
+        if not found or (is_head and not record.get("continued")):
             found.append(_PowerUp())
         _take(record, found[-1])
     return found
@@ -97,7 +100,7 @@ def _take(record: object, power_up: _PowerUp) -> None:
             power_up.names, power_up.counts_steps = list(map(str, names)), steps
         case {"event": "detected", "name": str(name), "sample": int(sample), "confidence": int(confidence)}:
             power_up.detections.append((sample / RATE_HZ, name, confidence))
-        case [int(first), int(windows), str(activity)]:  # version 1
+        case [int(first), int(windows), str(activity)]:  # Version 1 wrote its runs so.
             power_up.runs.append((first, windows, activity, None))
         case [int(first), *numbers] if len(numbers) % 3 == 0 and all(type(n) is int and n >= 0 for n in numbers):
             for activity, windows, steps in zip(numbers[::3], numbers[1::3], numbers[2::3], strict=True):

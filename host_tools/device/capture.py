@@ -16,13 +16,13 @@ from ...trainer.inference.rotation import ONE, Rotation
 from ...trainer.recording import HOP, HOP_SECONDS, RATE_HZ, Samples
 from . import protocol
 
-_PATIENCE_SECONDS = 90  # for the first samples
+_PATIENCE_SECONDS = 90  # The first samples may take this long to come.
 
 
 class StreamedHop(NamedTuple):
-    lost: int  # samples missing before these
+    lost: int  # This many samples are missing before these.
     samples: Samples
-    rotation: Rotation  # which the board has already applied
+    rotation: Rotation  # The board has already applied it.
 
 
 class Step(NamedTuple):
@@ -47,7 +47,7 @@ def hops(port: str | None, say: Callable[[str], None]) -> Generator[StreamedHop,
                 say(f"Trouble: {trouble}")
             elif event == "samples" and (samples := _decode(message)) is not None:
                 lost = 0 if expected is None else message["first"] - expected
-                if lost < 0:  # the board has started afresh
+                if lost < 0:  # The board has started afresh.
                     lost = max(round((time.monotonic() - last) * RATE_HZ), HOP)
                 expected, last = message["first"] + HOP, time.monotonic()
                 yield StreamedHop(lost, samples, rotation)
@@ -58,7 +58,7 @@ def hops(port: str | None, say: Callable[[str], None]) -> Generator[StreamedHop,
 def guided(
     port: str | None, steps: Sequence[Step], countdown: float, say: Callable[[str], None]
 ) -> Iterator[tuple[StreamedHop, str]]:
-    """Each hop with its activity, which is empty during a countdown. The samples themselves keep the time."""
+    """Yields each hop with its activity, which is empty during a countdown. The samples themselves keep the time."""
     with closing(hops(port, say)) as stream:
         for step in steps:
             waits, holds = (math.ceil(seconds / HOP_SECONDS) for seconds in (countdown, step.seconds))

@@ -18,7 +18,7 @@ _VENDORS = {0x2E8A, 0x2341, 0x303A, 0xF055, 0x239A, 0x1B4F, 0x1FFB, 0x2886, 0x16
 
 def find(port: str | None) -> str:
     if port:
-        # mpremote takes a Windows name for a regular expression, so it must be a plain COM12.
+        # On Windows, mpremote takes a name for a regular expression, so it must be a plain one such as COM12.
         return port.upper().removeprefix("\\\\.\\").rstrip(":") if WINDOWS else port
     usb = sorted((info.device, info.vid) for info in list_ports.comports() if info.vid)
     found = [device for device, vendor in usb if vendor in _VENDORS]
@@ -40,10 +40,13 @@ def for_another_folder(port: str) -> str:
 
 @contextmanager
 def opened(port: str) -> Iterator[serial.Serial]:
-    """An ESP32 resets when RTS is asserted without DTR, so DTR rises first and falls last."""
+    """Opens a port without resetting the board.
+
+    An ESP32 resets when RTS is asserted without DTR, so DTR rises first and falls last.
+    """
     line = serial.Serial(baudrate=115200, timeout=0.1, write_timeout=1, exclusive=True)
     line.port = port
-    one_by_one = WINDOWS  # elsewhere, the system raises both at once on opening
+    one_by_one = WINDOWS  # Any other system raises both lines at once on opening.
     line.dtr = line.rts = not one_by_one
     try:
         line.open()
@@ -55,7 +58,7 @@ def opened(port: str) -> Iterator[serial.Serial]:
             line.rts = True
         yield line
     finally:
-        with suppress(OSError):  # it may be unplugged, or have no such wire
+        with suppress(OSError):  # It may be unplugged, or have no such wire.
             line.rts = False
         line.close()
 

@@ -16,7 +16,7 @@ from . import ports
 Message = dict[str, Any]
 VERSION = 1
 ASK_HELLO, ASK_SAMPLES = b"?", b"r"
-RESTART_SECONDS = 180  # a board needs two or three, but an emulated one on a busy computer far more
+RESTART_SECONDS = 180  # A board needs two or three, but an emulated one on a busy computer needs far more.
 
 _STILL_HERE, _STILL_HERE_SECONDS = b"\n", 10
 _GREETING_SECONDS = 3
@@ -35,7 +35,7 @@ _SHAPES: dict[str | None, dict[str, type]] = {
 
 
 def parse(line: bytes) -> Message | None:
-    """The message that ends `line`, whatever boot text or half a line comes before it."""
+    """Returns the message that ends `line`, whatever boot text or half a line comes before it."""
     for start in _START.finditer(line):
         try:
             message = json.loads(line[start.start() :])
@@ -75,7 +75,7 @@ def listen(port: str | None, patient: bool = False, request: bytes = ASK_HELLO) 
                 finally:
                     if request == ASK_SAMPLES:
                         with suppress(OSError):
-                            line.write(ASK_HELLO)  # back to recognising
+                            line.write(ASK_HELLO)  # This sends it back to recognising.
         except _NewerProtocolError:
             raise
         except ViperharError:
@@ -117,15 +117,15 @@ def _messages(line: serial.Serial, request: bytes) -> Iterator[Message]:
             ask_at = time.monotonic() + (_STILL_HERE_SECONDS if greeted and request == ASK_HELLO else 1)
         received = line.read(max(line.in_waiting, 1))
         if b"{" in received and not (greeted or b"{" in pending):
-            ask_at = 0.0  # a board in light sleep hears only while it sends a line, and just after
+            ask_at = 0.0  # A board in light sleep hears only while it sends a line, and just after.
         *lines, pending = (pending[-_LONGEST_LINE:] + received).split(b"\n")
         if pending.endswith(b";" + request):
-            yield {"event": "repl"}  # only that echoes
+            yield {"event": "repl"}  # Only the REPL echoes what it is sent.
         for message in filter(None, map(parse, lines)):
             if message.get("event") == "hello":
                 if message["protocol"] > VERSION:
                     raise _NewerProtocolError("the board runs a newer viperhar; upgrade this one, or deploy again")
-                line.write(_clock())  # it may have just restarted
+                line.write(_clock())  # It may have just restarted.
                 greeted = True
             elif message.get("event") == "samples" and request == ASK_SAMPLES:
                 ask_at = 0.0

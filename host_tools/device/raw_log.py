@@ -15,7 +15,9 @@ from .timestamps import Timestamps
 from .transport import Transport
 
 _SETTINGS, _SAMPLES = "viperhar/raw.json", "viperhar/raw.bin"
-_SPARE_BYTES = 160 * 1024  # for the activity log, the file system's own needs, and a deploy
+# A board can record if it has one of these modules: this release's, or an earlier one's.
+_RECORDERS = ["viperhar/app/raw_log.mpy", "viperhar/worn/tape.mpy"]
+_SPARE_BYTES = 160 * 1024  # They are left for the activity log, the file system's own needs, and a deploy.
 _HEAD, _CRC_BYTES = struct.Struct("<3sBI"), 4
 _POWER_UP, _CLOCK = 0, 1
 _PAYLOAD_BYTES = {_POWER_UP: 0, _CLOCK: 12, 3: 2 * 3 * HOP, 6: 2 * 6 * HOP}
@@ -23,7 +25,7 @@ _PAYLOAD_BYTES = {_POWER_UP: 0, _CLOCK: 12, 3: 2 * 3 * HOP, 6: 2 * 6 * HOP}
 
 class StoredHop(NamedTuple):
     power_up: int
-    seconds: float  # of its first sample: Unix time if `dated`, otherwise since the power-up
+    seconds: float  # Its first sample has this Unix time if `dated`, and otherwise this time since the power-up.
     dated: bool
     samples: Samples
 
@@ -31,7 +33,7 @@ class StoredHop(NamedTuple):
 def start(transport: Transport, gyroscope: bool) -> float:
     """Returns how many minutes will fit."""
     with transport.interrupting():
-        (room,) = transport.call(f"room({_SAMPLES!a})", replies=1)
+        (room,) = transport.call(f"room({_SAMPLES!a}, {_RECORDERS!a})", replies=1)
         if room["size"]:
             raise ViperharError("the board already holds a recording; take it off with `viperhar record --pull` first")
         if not room["deployed"]:
@@ -48,12 +50,12 @@ def start(transport: Transport, gyroscope: bool) -> float:
 
 
 def fetch(transport: Transport) -> list[StoredHop]:
-    (room,) = transport.call(f"room({_SAMPLES!a})", replies=1)
+    (room,) = transport.call(f"room({_SAMPLES!a}, {_RECORDERS!a})", replies=1)
     return hops(transport.get([f"/{_SAMPLES}"], room["size"]))
 
 
 def erase(transport: Transport) -> None:
-    """That also ends the recording."""
+    """Erases the board's recording, which also ends it."""
     transport.call(f"erase({[_SETTINGS, _SAMPLES]!a})")
 
 
@@ -76,7 +78,7 @@ def hops(content: bytes) -> list[StoredHop]:
 
 
 def _blocks(content: bytes) -> Iterator[tuple[int, int, bytes]]:
-    """Those that are whole, wherever they start."""
+    """Yields the blocks that are whole, wherever they start."""
     after = 0
     for mark in re.finditer(b"VHR", content):
         start = mark.start()

@@ -7,14 +7,14 @@ from datetime import datetime, timedelta, timezone
 class Timestamps:
     """Each time that a host spoke, the board noted when its sample 0 had been.
 
-    A moment takes the last note before it, which corrects the board's drift; or failing that the first one after.
+    A sample takes the last note before it, which corrects the board's drift; or failing that the first one after.
     """
 
     def __init__(self) -> None:
         self._zeros: list[tuple[float, datetime]] = []
 
     def add(self, at_s: float, zero_ms: int, zone_minutes: int) -> None:
-        with suppress(ValueError, OverflowError, OSError):  # noise on the wire can make any number
+        with suppress(ValueError, OverflowError, OSError):  # Noise on the wire can make any number.
             self._zeros.append(
                 (at_s, datetime.fromtimestamp(zero_ms / 1000, timezone(timedelta(minutes=zone_minutes))))
             )

@@ -20,7 +20,7 @@ from . import ports, protocol
 
 TOOLS = ("mpremote", "ampy")
 _REPLY = "viperhar:"
-_PATIENCE_SECONDS = 90  # of silence; a long job on the board prints as it goes
+_PATIENCE_SECONDS = 90  # A board may be silent this long. A long job on it prints as it goes.
 _SLOWEST_BYTES_PER_SECOND = 100
 # Opening the port resets some ESP32s, which then miss the one Ctrl-C that a tool sends. So it waits longer each try.
 _DELAYS_SECONDS = (0, 3, 8)
@@ -55,7 +55,7 @@ class Transport:
         self._tool({"file": content}, *words, size=len(content))
 
     def get(self, paths: Sequence[str], most_bytes: int) -> bytes:
-        """The files that exist, one after another, checked against the board's own hash of them."""
+        """Returns the files that exist, one after another, checked against the board's own hash of them."""
         *parts, last = self.call(f"dump({list(paths)!a})", size=most_bytes) or [{}]
         with suppress(ValueError, KeyError):
             content = b"".join(base64.b64decode(part["data"]) for part in parts)

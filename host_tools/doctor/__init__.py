@@ -1,1 +1,1 @@
-"""Finds out what is wrong with a real board: `collect_diagnostics` gathers the facts, and `checks` judges them."""
+"""Finds out what is wrong with a real board: `diagnostics` gathers the facts, and `checks` judges them."""

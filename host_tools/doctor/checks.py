@@ -12,7 +12,7 @@ from .diagnostics import Diagnostics
 
 _LEAST_HEAP_KB, _LEAST_FLASH_KB = 90, 200
 _RATE_ERROR = 0.06
-_GRAVITY_ERROR_G = 0.12  # the MPU-6050's offsets alone reach 0.08
+_GRAVITY_ERROR_G = 0.12  # The MPU-6050's offsets alone reach 0.08 g.
 _MOST_NOISE_G = 0.04
 _MOST_CPU_SHARE = 0.05
 _REPORT = "please report this, with the output of `viperhar doctor --json`"
@@ -23,11 +23,11 @@ class Check(NamedTuple):
     name: str
     passed: bool
     found: str
-    remedy: str  # if it did not pass
+    remedy: str  # It is shown only if the check fails.
 
 
 def checks(diagnostics: Diagnostics) -> Iterator[Check]:
-    """Those that an earlier failure makes impossible are left out."""
+    """Judges the diagnostics. A check that an earlier failure makes impossible is left out."""
     probe = diagnostics.probe
     running = f"{'.'.join(map(str, probe['version']))} on {probe['machine']}"
     try:

@@ -4,33 +4,33 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from ...trainer import models
 from ...trainer.errors import ViperharError
-from ...trainer.inference import model_file
 from ...trainer.inference.model import Model
 from ...trainer.recording import Ints, Recording
-from ..benchmark.timing import motion
+from ..benchmark.motion import swelling_stride
 from ..deploy import board as boards
 from ..deploy import bundle, install
 from ..deploy.board import Board
 from ..device.transport import Transport
+from ..targets import build
 from ..targets.replay import job_files
 
 _FOLDER = "viperhar_doctor"
-_ROOTS = ("inference/activities",)
+_NOT_NEEDED = ("app/", "sampling/", "serial/", "feed", "live", "start", "settings")
+_WINDOWS, _STRIDE = 6, 4  # A few windows of quickened motion take the kernels down their different paths.
 _SPARE_BLOCKS = 16
 
 
 class Diagnostics(NamedTuple):
     probe: install.Probe
     board: Board | None
-    parts: dict[str, list[dict[str, Any]]]  # the board's replies, by what they are about
-    expected: Ints | None = None  # the host's values for the built-in input
+    parts: dict[str, list[dict[str, Any]]]  # These are the board's replies, by what they are about.
+    expected: Ints | None = None  # The host computes these values from the same input.
 
 
 def collect_diagnostics(transport: Transport, board: Board | None, say: Callable[[str], None]) -> Diagnostics:
-    """With no `board`, the pins are those that were deployed."""
+    """Runs the diagnostics on the board. With no `board`, the pins are those that were deployed."""
     with transport.interrupting():
         say(f"Asking the board on {transport.port}")
         (probe,) = transport.call("probe(0)", replies=1)
@@ -42,11 +42,14 @@ def collect_diagnostics(transport: Transport, board: Board | None, say: Callable
         if not pins:
             raise ViperharError(f"nothing is deployed, so give --board: one of {', '.join(boards.names())}")
 
+        model = models.load_as(Model, "everyday")
+        samples = swelling_stride(_WINDOWS * _STRIDE)[::_STRIDE].copy()
+        files = job_files(model, [samples])
         # The installed firmware is used if it is this version's, since copying takes a while.
-        models = [model_file.load(name) for name in ("everyday", "waist")]
-        installed = [m for m in models if not install.changed_files(probe, bundle.modules(m, arch, *_ROOTS))]
-        model, samples = (installed or models)[0], motion(24)[::4].copy()
-        files = job_files(model, [samples]) | ({} if installed else bundle.modules(model, arch, *_ROOTS))
+        needed = [name for name in bundle.module_names(model) if not name.startswith(_NOT_NEEDED)]
+        firmware = build.firmware(arch, modules=needed)
+        if install.changed_files(probe, firmware):
+            files |= firmware
         if install.blocks_short(probe, files) + _SPARE_BLOCKS > 0:
             return Diagnostics(probe, board, {"full": [{}]})
         try:
@@ -62,4 +65,4 @@ def collect_diagnostics(transport: Transport, board: Board | None, say: Callable
 
 
 def _expected(model: Model, recording: Recording) -> Ints:
-    return np.column_stack(model.trace(recording))
+    return model.trace(recording).table()

@@ -10,8 +10,8 @@ from ..device.protocol import Message
 @dataclass
 class History:
     hello: Message = field(default_factory=dict)
-    latest: Message | None = None  # None while there is no current window
-    timeline: deque[str | None] = field(default_factory=lambda: deque(maxlen=400))  # None marks a break
+    latest: Message | None = None  # It is None while there is no current window.
+    timeline: deque[str | None] = field(default_factory=lambda: deque(maxlen=400))  # None marks a break.
     windows: Counter[str] = field(default_factory=Counter)
     lost_samples: int = 0
     dropped_lines: int = 0
@@ -62,7 +62,7 @@ class History:
 
     @property
     def awake_share(self) -> float | None:
-        """Of the whole board, with its drivers and its waiting on the bus. An older firmware does not say."""
+        """It covers the whole board, with its drivers and its waiting on the bus. An older firmware does not say."""
         return self.latest["awake_us"] / 1e6 / HOP_SECONDS if self.latest and "awake_us" in self.latest else None
 
     def _trouble(self, notice: str) -> str:

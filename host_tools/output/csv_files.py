@@ -17,7 +17,7 @@ class Append(Protocol):
 
 
 def encode(rows: Iterable[Row]) -> bytes:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Returns the rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell for cell in row]

@@ -16,7 +16,10 @@ _WIDTH = 72
 
 
 def strips(names: Sequence[str], truth: Ints, answers: Ints) -> list[Text]:
-    """`truth` and `answers` are indices into `names`, a window each; the truth is -1 where there is none."""
+    """Draws the truth above the answers, with a letter for each activity.
+
+    `truth` and `answers` are indices into `names`, a window each; the truth is -1 where there is none.
+    """
     letters, styles = _letters(names), colours(names)
     parts = np.array_split(np.arange(len(truth)), min(_WIDTH, len(truth)))
     # A column stands for its labelled windows where it has any, so that both lines speak of the same ones.
@@ -39,7 +42,7 @@ def strips(names: Sequence[str], truth: Ints, answers: Ints) -> list[Text]:
 
 
 def _letters(names: Sequence[str]) -> list[str]:
-    """The initial of each name's last word, or failing that the first letter still free; `unknown` is `?`."""
+    """Gives each name the initial of its last word, or else the first letter still free. `unknown` gets `?`."""
     letters: list[str] = []
     for name in names:
         own = name.replace(" ", "_").rpartition("_")[2].upper()

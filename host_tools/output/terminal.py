@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from itertools import cycle
 from typing import Any, TypeVar
 
@@ -32,7 +33,7 @@ def say(text: str = "", stderr: bool = False) -> None:
 
 
 def note(text: str) -> None:
-    """A remark on standard error, which leaves standard output to the result."""
+    """Writes a remark on standard error, which leaves standard output to the result."""
     say(text, stderr=True)
 
 
@@ -45,8 +46,17 @@ def emit(value: Mapping[str, Any]) -> None:
     print(json.dumps(value), flush=True)
 
 
+def finish(as_json: bool, result: Mapping[str, Any], *sentences: str) -> None:
+    """Ends a command with its result for a program, or else with these sentences for a person."""
+    if as_json:
+        emit(result)
+        return
+    for sentence in sentences:
+        say(sentence)
+
+
 def facts(rows: Mapping[str, object]) -> None:
-    """Names and values in two columns, leaving out those that are None."""
+    """Prints names and values in two columns, leaving out those that are None."""
     width = max(map(len, rows))
     for name, value in rows.items():
         if value is not None:
@@ -69,8 +79,13 @@ def track(steps: Iterable[_Step], description: str, total: int) -> Iterator[_Ste
     yield from rich_track(steps, description, total, console=console(stderr=True), transient=True, disable=not watched)
 
 
+def busy(description: str) -> AbstractContextManager[object]:
+    """Shows a spinner, if a person is watching."""
+    return console(stderr=True).status(description) if sys.stderr.isatty() else nullcontext()
+
+
 def colours(names: Iterable[str]) -> dict[str, str]:
-    """A style for each activity."""
+    """Returns a style for each activity."""
     return dict(zip(names, cycle(_COLOURS))) | {"unknown": "grey50"}
 
 
@@ -78,14 +93,18 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.1f} %"
 
 
+def percent_if_known(fraction: float | None) -> str | None:
+    return None if fraction is None else percent(fraction)
+
+
 def worst(subjects: Mapping[str, float]) -> str | None:
-    """The lowest accuracy and whose it is, if there is more than one."""
+    """Returns the lowest accuracy and whose it is, if there is more than one."""
     name = min(subjects, key=subjects.__getitem__)
     return f"{percent(subjects[name])} ({name})" if len(subjects) > 1 else None
 
 
 def window_text(line: Mapping[str, Any], width: int) -> str:
-    """A window's line of the serial protocol, for a person; `width` is that of the longest activity."""
+    """Writes a window's line of the serial protocol for a person. `width` is that of the longest activity."""
     text = f"{line['window']:>6}  {line['activity']:<{width}}  {line['confidence']:>3} %"
     if "steps" in line:
         text += f"  {line['steps']:>6,} steps"

@@ -13,13 +13,13 @@ from ..device.activity_log import LogEntry
 from .timeline import Band, bands
 
 MINUTES = 24 * 60
-_NO_DATE = datetime(1, 1, 1)  # where a spell with no real time is taken to start
+_NO_DATE = datetime(1, 1, 1)  # Time with no real date is taken to start here.
 
 
 class Bout(NamedTuple):
     """Some seconds of one activity."""
 
-    origin: str  # what its time counts from, if it is not a real time
+    origin: str  # It says what the time counts from, if it is not a real time.
     start: datetime
     seconds: float
     activity: str
@@ -29,10 +29,10 @@ class Bout(NamedTuple):
 class Day(NamedTuple):
     title: str
     dated: bool
-    bands: list[Band]  # in minutes; each shows its commonest activity
-    minutes: list[float]  # in each activity
-    steps: list[int] | None  # in each hour
-    events: Sequence[tuple[int, str]] = ()  # the minute and the name of each detection
+    bands: list[Band]  # They are measured in minutes, and each shows its commonest activity.
+    minutes: list[float]  # It has an entry for each activity.
+    steps: list[int] | None  # It has an entry for each hour.
+    events: Sequence[tuple[int, str]] = ()  # Each is the minute and the name of a detection.
 
 
 class Days(NamedTuple):
@@ -53,7 +53,7 @@ def of_recordings(model: Model, recordings: Sequence[Recording], traces: Sequenc
     def bouts(recording: Recording, trace: ActivityTrace) -> Iterator[Bout]:
         who = f"{recording.name} {recording.subject}".strip()
         start = recording.started or _NO_DATE + timedelta(seconds=max(recording.start_s, 0))
-        # At least one spell a minute, so that the steps fall in the right hour.
+        # There is at least one bout a minute, so that the steps fall in the right hour.
         firsts = np.flatnonzero((np.diff(trace.activity, prepend=-1) != 0) | (np.arange(recording.windows) % 47 == 0))
         steps = np.add.reduceat(np.diff(trace.steps, prepend=0), firsts).tolist()
         for first, windows, own in zip(firsts.tolist(), np.diff(firsts, append=recording.windows), steps, strict=True):

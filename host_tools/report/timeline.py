@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...trainer.inference.model import ActivityTrace, Model
+from ...trainer.labels import stretches_as
 from ...trainer.recording import COUNTS_PER_G, HOP, RATE_HZ, Ints, Recording
 
 WIDTH, SIGNAL_HEIGHT = 1000, 70
@@ -20,7 +21,7 @@ class Band(NamedTuple):
 class Timeline(NamedTuple):
     title: str
     seconds: float
-    signals: list[str]  # an SVG polygon for each axis, from its least to its greatest
+    signals: list[str]  # Each axis has an SVG polygon, from its minimum to its maximum.
     truth: list[Band]
     answers: list[Band]
 
@@ -29,14 +30,14 @@ def timeline(model: Model, recording: Recording, trace: ActivityTrace) -> Timeli
     samples = recording.samples[:, :3]
     edges = np.unique(np.linspace(0, len(samples), WIDTH // 2, endpoint=False).astype(int))
     lows, highs = np.minimum.reduceat(samples, edges), np.maximum.reduceat(samples, edges)
-    reach = max(float(np.percentile(np.abs([lows.astype(int), highs]), 99.5)), 1.2 * COUNTS_PER_G)
+    limit = max(float(np.percentile(np.abs([lows.astype(int), highs]), 99.5)), 1.2 * COUNTS_PER_G)
     xs = np.concatenate([edges, edges[::-1]]) * WIDTH / len(samples)
-    ys = SIGNAL_HEIGHT / 2 * (1 - np.clip(np.vstack([highs, lows[::-1]]) / reach, -1, 1))
+    ys = SIGNAL_HEIGHT / 2 * (1 - np.clip(np.vstack([highs, lows[::-1]]) / limit, -1, 1))
 
     # Each column of the strip shows the sample, and the window, at its middle.
     at = (np.arange(WIDTH) + 0.5) * len(samples) / WIDTH
     truth = np.full(WIDTH, -1)
-    for start, stop, activity in recording.stretches_for(model.classes):
+    for start, stop, activity in stretches_as(recording, model.classes):
         if activity in model.classes:
             truth[(start <= at) & (at < stop)] = model.classes.index(activity)
     answers = trace.activity[np.clip(np.rint(at / HOP).astype(int) - 1, 0, recording.windows - 1)]

@@ -16,11 +16,11 @@ from .models import RECIPES
 from .study import Study
 
 BITS = range(4, 17)
-_RISK = 0.05  # the chance that the bound fails
+_RISK = 0.05  # This is the chance that the bound fails.
 # Recall and precision in Tables 3 and 4 of the 2013 paper, in the order of `ACTIVITIES`.
 _FLOAT = ((95.6, 87.2), (69.8, 87.2), (83.2, 72.6), (96.4, 95.6), (93.0, 97.1), (100, 100))
 _INTEGER = ((95.6, 87.2), (72.1, 81.7), (79.7, 74.0), (96.4, 94.7), (92.2, 97.8), (100, 100))
-_RATES = {"8": 315.35, "16": 241.54, "32": 185.0, "float": 27.04}  # its Table 5
+_RATES = {"8": 315.35, "16": 241.54, "32": 185.0, "float": 27.04}  # These are from the paper's Table 5.
 
 
 def write(study: Study, document: Document) -> None:
@@ -57,7 +57,7 @@ def _bits(study: Study, document: Document, float_error: float) -> None:
         gamma, cost = training.settings["gamma"], training.settings["C"]
         ((kernel, betas),) = anguita_training.fit(known, signs, gamma, [cost], Options(method="paper", weight_bits=k))
         scores = kernel.evaluate(tests) @ betas.T * (255 / (2**k - 1) / 2 ** svm.svms[0].shift)
-        error = (svm.platt.judge(np.rint(scores).astype(np.int64)).raw != study.test_labels).mean()
+        error = (svm.platt.decide(np.rint(scores).astype(np.int64)).raw != study.test_labels).mean()
         wrong = (signs != np.sign(kernel.evaluate(known) @ betas.T).T).mean(axis=1)
         bounds = [bound(row, k, len(known), share) for row, share in zip(betas, wrong, strict=True)]
         return float(error), len(kernel.vectors), float(np.mean(bounds))
@@ -70,7 +70,7 @@ def _bits(study: Study, document: Document, float_error: float) -> None:
     )
     document.text(
         f"The bound is equation 15 at {1 - _RISK:.0%} confidence, with the smaller of equations 13 and 14, averaged "
-        "over the binary machines. The paper prints no values, and calls it very loose."
+        "over the binary SVMs. The paper prints no values, and calls it very loose."
     )
     rows = zip(BITS, map(percent, errors), counts, map(percent, bounds), strict=True)
     document.table(["k", "Test error", "Support vectors", "Bound on a machine's error"], rows)
@@ -84,7 +84,7 @@ def _bits(study: Study, document: Document, float_error: float) -> None:
 
 
 def bound(betas: Ints, k: int, examples: int, training_error: float) -> float:
-    """Equation 15. Equation 13 is printed with d for its own index i; this sums over i."""
+    """Computes equation 15. Equation 13 is printed with d for its own index i, and this sums over i."""
 
     def log_choices(n: int, i: np.ndarray) -> np.ndarray:
         return gammaln(n + 1) - gammaln(i + 1) - gammaln(n - i + 1)
@@ -157,7 +157,7 @@ def _battery(study: Study, document: Document) -> None:
         cost = study.cost(model, with_floats=True)
         assert cost is not None
         for kind, factor in (("integer", 1), ("float", cost.float_speedup or 1)):
-            work = study.worn(model).work(cost.mean, model.sensors != "acc")
+            work = study.whole_board(model).work(cost.mean, model.sensors != "acc")
             life = battery.estimate(work._replace(recognising_cycles=cost.mean * factor), "rp2040", "MPU-6050")
             hours = (round(life.hours), round(life.hours_without_light_sleep))
             rows.append([f"{name}, {model.sensors}, {kind}", *(round(ma, 2) for ma in life[:4]), *hours])

@@ -1,6 +1,7 @@
-"""What a whole worn board costs, and how long it would last."""
+"""What the whole deployed program costs, and how long it would last."""
 
-from ...trainer.inference import model_file
+from ...trainer import models
+from ...trainer.inference.model import Model
 from ..benchmark import battery
 from .document import Document
 from .study import Study
@@ -20,11 +21,11 @@ def write(study: Study, document: Document) -> None:
     document.title("The whole board", "Battery life is estimated")
     if study.why_no_cycles:
         return
-    models = {name: model_file.load(name) for name in ("everyday", "waist")}
+    built_in = {name: models.load_as(Model, name) for name in ("everyday", "waist")}
     document.heading("Cost")
     rows = []
-    for name, model in models.items():
-        cost, viper, whole = study.cost(model), study.cost(model, viper_only=True), study.worn(model)
+    for name, model in built_in.items():
+        cost, viper, whole = study.cost(model), study.cost(model, viper_only=True), study.whole_board(model)
         assert cost is not None
         assert viper is not None
         rows.append([f"`{name}`", cost.mean, viper.mean, *whole])
@@ -33,10 +34,12 @@ def write(study: Study, document: Document) -> None:
     document.heading(f"Days on {_MAH} mAh")
     rows = []
     for title, cpu, imu, name in _PAIRINGS:
-        model, viper_only = models[name], cpu != "rp2040"
+        model, viper_only = built_in[name], cpu != "rp2040"
         cost = study.cost(model, viper_only=viper_only)
         assert cost
-        life = battery.estimate(study.worn(model, viper_only).work(cost.mean, model.sensors != "acc"), cpu, imu, _MAH)
+        life = battery.estimate(
+            study.whole_board(model, viper_only).work(cost.mean, model.sensors != "acc"), cpu, imu, _MAH
+        )
         currents = (life.recognising_ma + life.reading_ma, life.asleep_ma, life.imu_ma)
         days = (life.hours / 24, life.hours_without_light_sleep / 24)
         rows.append([f"{title}, {imu}, `{name}`", *(f"{ma:.2f}" for ma in currents), *(f"{d:.1f}" for d in days)])

@@ -36,7 +36,7 @@ def write(study: Study, document: Document) -> None:
     jobs = [(selection, classes, pairwise.FULL_TREES, 0) for selection in (final, *folds)]
     whole, *others = options.map("Fitting the full-size voters", pairwise.PairwiseVoters, jobs)
     held_out = in_order(folds, [own.votes(fold.held_points) for own, fold in zip(others, folds, strict=True)])
-    hidden, output = pairwise.network(held_out[dataset.labelled], dataset.labels[dataset.labelled], classes, 0)
+    hidden, output = pairwise.fit_network(held_out[dataset.labelled], dataset.labels[dataset.labelled], classes, 0)
 
     integer = {"sum": study.training(method="ensemble", combiner="sum"), "network": study.training(method="ensemble")}
     tests, labels = study.test_vectors(integer["sum"].model), study.test_labels

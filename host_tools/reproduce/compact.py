@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.spatial.transform import Rotation as Turn
 
-from ...trainer import calibration
+from ...trainer import calibration, models
 from ...trainer.inference import model_file
+from ...trainer.inference.model import Model
 from ...trainer.inference.rotation import Rotation
 from ...trainer.readers import sources
-from ...trainer.training.methods import train
+from ...trainer.training.methods import train_model
 from ...trainer.training.options import Options
 from ..output import terminal
 from ..output.terminal import percent
@@ -47,7 +48,7 @@ def _everyone(study: Study, document: Document) -> None:
     rows = []
     for data, recordings in (("hapt", study.rest + study.test), ("watch", sources.read("watch").recordings)):
         for sensors in ("acc+gyro", "acc"):
-            result = train(recordings, Options(sensors=sensors, folds=10, progress=terminal.track))
+            result = train_model(recordings, Options(sensors=sensors, folds=10, progress=terminal.track))
             shares = (result.accuracy, result.smoothed_accuracy, min(result.subjects.values()))
             rows.append([f"`{data}`, {sensors}", len(result.subjects), result.windows, *map(percent, shares)])
     document.table(["Data", "People", "Windows", "Accuracy", "Smoothed", "Worst person"], rows)
@@ -67,7 +68,7 @@ def _calibration(study: Study, document: Document) -> None:
     document.table(
         ["Model", "As recorded", "Turned", "Turned, then calibrated"],
         (
-            [f"`{name}`", *(percent(study.score(model_file.load(name), case).accuracy) for case in cases)]
+            [f"`{name}`", *(percent(study.score(models.load_as(Model, name), case).accuracy) for case in cases)]
             for name in ("waist", "waist-acc")
         ),
     )

@@ -19,7 +19,7 @@ class Document:
         self._folder, self._name = folder, name
         self._blocks: list[str] = []
         self._heading = ""
-        self.tables: dict[str, list[dict[str, object]]] = {}  # by the heading above each
+        self.tables: dict[str, list[dict[str, object]]] = {}  # The key is the heading above each.
 
     def title(self, text: str, scope: str = "Accuracies are on HAPT's test people") -> None:
         self._heading = text
@@ -40,7 +40,7 @@ class Document:
         self._blocks.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
     def confusion(self, classes: Sequence[str], counts: Ints, paper: dict[str, tuple[float, float]]) -> None:
-        """Beside the paper's recall and precision, in percent."""
+        """Adds a confusion matrix, beside the paper's recall and precision in percent."""
         recall, precision = (counts.diagonal() / np.maximum(counts.sum(axis=axis), 1) for axis in (1, 0))
         numbers = [str(c + 1) for c in range(len(classes))]
         self.table(

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ...trainer import metrics, models
 from ...trainer.inference import model_file
-from ...trainer.metrics.events import MISNAMED, MISSED, REPEATED, score
+from ...trainer.inference.detector import Detector
+from ...trainer.metrics.events import MISNAMED, MISSED, REPEATED
 from ..benchmark import timing
 from ..output.terminal import percent
 from .document import Document
@@ -12,7 +14,7 @@ from .study import Study, turned
 
 def write(study: Study, document: Document) -> None:
     document.title("The detectors", "Every fall was acted")
-    falls, transitions = map(model_file.load_detector, model_file.DETECTORS)
+    falls, transitions = (models.load_as(Detector, name) for name in ("falls", "transitions"))
 
     document.heading("Falls")
     document.text("Each recording is turned by its own random rotation. A fall is caught if its trial has a detection.")
@@ -24,16 +26,16 @@ def write(study: Study, document: Document) -> None:
         "WISDM's test people": study.turned("wisdm"),
         "HAPT, all 30 people": turned(study.rest + study.test),
     }
-    scores = {name: score(falls, recordings) for name, recordings in tests.items() if recordings}
+    scores = {name: metrics.evaluate(falls, recordings) for name, recordings in tests.items() if recordings}
     rows = (
-        [name, s.events, _share(s.caught), _share(s.quiet), s.false.total(), f"{s.hours:.1f}"]
+        [name, s.events, _share(s.caught), _share(s.quiet), s.false_detections, f"{s.hours:.1f}"]
         for name, s in scores.items()
     )
     document.table(["Test", "Falls", "Caught", "Other recordings quiet", "False alarms", "Hours"], rows)
 
     document.heading("Transitions")
     document.text("HAPT's test people, streamed whole.")
-    s = score(transitions, study.test)
+    s = metrics.evaluate(transitions, study.test)
     row = [s.events, _share(s.accuracy), *map(s.count, (MISNAMED, REPEATED, MISSED)), f"{s.false_per_hour:.1f}"]
     header = ["Events", "Found once and named", "Misnamed", "Repeated", "Missed", "False an hour"]
     document.table(
@@ -44,10 +46,12 @@ def write(study: Study, document: Document) -> None:
     if not study.why_no_cycles:
         document.heading("Cost")
         document.text(
-            "The cycles leave out the worn loop's own call, and a gesture's second read of the IMU in each hop."
+            "The cycles leave out the pipeline's own call, and a gesture's second read of the IMU in each hop."
         )
-        costs = {"falls": falls, "transitions": transitions}
-        rows = ([f"`{name}`", model_file.size(d), *timing.of_detector(d, "rp2040")[1:3]] for name, d in costs.items())
+        rows = []
+        for name, detector in (("falls", falls), ("transitions", transitions)):
+            cost = timing.measure_detector(detector, "rp2040")
+            rows.append([f"`{name}`", model_file.size(detector), cost.quiet, cost.event])
         document.table(["Detector", "Bytes", "Cycles, quiet window", "With an event"], rows)
 
 

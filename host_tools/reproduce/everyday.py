@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...trainer.inference import model_file
+from ...trainer import models
 from ...trainer.inference.model import Model
+from ...trainer.labels import window_labels
 from ...trainer.readers.sets import SETS
 from ...trainer.recording import COUNTS_PER_G, HOP_SECONDS, RATE_HZ, Recording
 from ...trainer.training.augment.windows import interpolate
+from ...trainer.training.results import ActivityTraining
 from ..output.terminal import percent
 from .document import Document
 from .models import RECIPES
@@ -20,7 +22,7 @@ _SHORT_WALKS = (4, 6, 10, 20)
 
 def write(study: Study, document: Document) -> None:
     document.title("The model `everyday`", "Every recording is turned by its own random rotation")
-    model = model_file.load("everyday")
+    model = models.load_as(Model, "everyday")
     tests = {
         "SelfBACK's test wrists": study.turned("selfback", position="wrist"),
         "WISDM's test wrists": study.turned("wisdm", position="wrist"),
@@ -63,7 +65,11 @@ def _left_out(document: Document) -> None:
         "The training people of each set, scored by a model learnt from the other four. This chose the settings, and "
         "shows what to expect of the unfamiliar: only WISDM has meals and chores, and only SelfBACK a thigh."
     )
-    document.table(["Left out", "Smoothed"], ([f"`{name}`", percent(s)] for name, s in recipe.train().sources.items()))
+    training = recipe.train()
+    assert isinstance(training, ActivityTraining)
+    document.table(
+        ["Left out", "Smoothed"], ([f"`{name}`", percent(share)] for name, share in training.sources.items())
+    )
 
 
 def _steps(study: Study, document: Document, model: Model, wrists: Sequence[Recording]) -> None:
@@ -102,7 +108,8 @@ def _steps(study: Study, document: Document, model: Model, wrists: Sequence[Reco
 def _short_walks(walk: Recording, steps: int) -> Iterable[Recording]:
     rng = np.random.default_rng(steps)
     (start, stop, _), fade = walk.stretches[0], RATE_HZ // 5
-    length = round(steps * (stop - start) / ((walk.steps or 0) - 19)) + fade  # the stretch lacks ten steps at each end
+    # The labelled stretch lacks ten steps at each end.
+    length = round(steps * (stop - start) / ((walk.steps or 0) - 19)) + fade
     for first in rng.integers(start, stop - length, 10):
         motion = walk.samples[first : first + length]
         envelope = np.minimum(np.minimum(np.arange(length), np.arange(length)[::-1]) / fade, 1)[:, None]
@@ -117,7 +124,7 @@ def _refusals(study: Study, document: Document) -> None:
     document.text("The share of SisFall's jogging that they call `unknown`.")
     rows = []
     for name in ("waist", "waist-acc"):
-        model, row = model_file.load(name), [f"`{name}`"]
+        model, row = models.load_as(Model, name), [f"`{name}`"]
         for recordings in (study.held_out("sisfall"), study.turned("sisfall")):
             answers = _labelled(recordings, "running", lambda recording, model=model: model.trace(recording).activity)
             row.append(percent(float((answers == len(model.classes)).mean())) if len(answers) else "n/a")
@@ -126,6 +133,6 @@ def _refusals(study: Study, document: Document) -> None:
 
 
 def _labelled(recordings: Sequence[Recording], activity: str, of: Callable[[Recording], np.ndarray]) -> np.ndarray:
-    """What `of` gives for each window of one activity."""
-    masks = ((recording, recording.labels([activity]) == 0) for recording in recordings)
+    """Returns what `of` gives for each window of one activity."""
+    masks = ((recording, window_labels(recording, [activity]) == 0) for recording in recordings)
     return np.concatenate([np.empty(0), *(of(recording)[mask] for recording, mask in masks if mask.any())])

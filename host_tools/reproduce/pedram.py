@@ -84,8 +84,8 @@ def write(study: Study, document: Document) -> None:
 
 
 def _curve(grown: pedram_training.UnreducedTree, refit: bool, tests: Ints, labels: Ints) -> np.ndarray:
-    """Memory saved, and accuracy, at each radius."""
-    trees = [grown.covered(epsilon, refit) for epsilon in pedram_training.EPSILONS]
+    """Returns the memory saved, and the accuracy, at each radius."""
+    trees = [grown.reduced(epsilon, refit) for epsilon in pedram_training.EPSILONS]
     saved = [1 - len(each.kernel.vectors) / len(grown.vectors) for each in trees]
     return np.array([saved, [(each.classify(tests).raw == labels).mean() for each in trees]])
 
@@ -95,22 +95,21 @@ def _day(study: Study, document: Document, model: Model, selection: FeatureSelec
     grown = pedram_training.UnreducedTree(selection, tree_shape.huffman_depths(shares))
     signs = np.where(selection.labels == np.arange(len(shares))[:, None], 1.0, -1.0)
     ((kernel, betas),) = anguita_training.fit(
-        selection.points, signs, selection.gamma / 512, [pedram_training.COST], Options()
+        selection.points, signs, selection.gamma / 512, [pedram_training.C], Options()
     )
-    machines = tuple(BinarySvm.of(row, least_shift(betas, kernel.peak)) for row in betas)
-    by_score = Platt(0, np.zeros((len(shares), 256), np.int64))  # equal probabilities leave it to the scores
+    svms = tuple(BinarySvm.of(row, least_shift(betas, kernel.peak)) for row in betas)
+    by_score = Platt(0, np.zeros((len(shares), 256), np.int64))  # Equal probabilities leave the decision to the scores.
     classifiers = {
-        "One against all": AnguitaSvm(kernel, machines, by_score),
-        "Tree": grown.covered(0),
-        f"Tree, covered at {epsilon:g}": grown.covered(epsilon),
+        "One against all": AnguitaSvm(kernel, svms, by_score),
+        "Tree": grown.reduced(0),
+        f"Tree, covered at {epsilon:g}": grown.reduced(epsilon),
     }
     clips = [_clip(study, name) for name in study.classes]
     rows = []
     for name, classifier in classifiers.items():
         variant = replace(model, classifier=classifier)
-        cycles = np.reshape(
-            [w.line["cycles"] for w in replay.firmware_windows(variant, clips, "rp2040")], (len(clips), -1)
-        )
+        lines = [line for _, line in replay.Replay(variant, clips, "rp2040")]
+        cycles = np.reshape([line["cycles"] for line in lines], (len(clips), -1))
         mean = round(float(np.average(cycles.mean(axis=1), weights=shares)))
         rows.append([name, len(classifier.kernel.vectors), mean, percent(study.score(variant).accuracy)])
     document.heading("A sedentary day")

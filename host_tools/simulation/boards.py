@@ -29,7 +29,7 @@ class SimulatedBoard(Protocol):
 
 
 def portable_modules() -> dict[str, bytes]:
-    """The source of the package `simulation` for unix MicroPython."""
+    """Returns the source of the package `simulation`, for unix MicroPython."""
     return {f"simulation/{path.name}": path.read_bytes() for path in Path(__file__).parent.glob("*.py")}
 
 
@@ -37,7 +37,7 @@ class PicoBoard:
     def __init__(self, samples: Samples, speed: float, clock_error: float = 0.0) -> None:
         self.pico = pico = Pico()
         self._speed = speed
-        self._ahead = 0.0  # of the wall clock, in its seconds
+        self._ahead = 0.0  # The board is this many of its own seconds ahead of the wall clock.
         motion = Motion(memoryview(motion_bytes(samples)).cast("h"), RATE_HZ)
         self.chip = Mpu6050(motion, lambda: pico.seconds, clock_error)
         self.bus = I2cTarget(pico.mcu.i2c[0], self.chip)
@@ -64,7 +64,7 @@ class I2cTarget:
     def __init__(self, controller: Any, chip: Mpu6050) -> None:
         self._controller, self._chip = controller, chip
         self._register: int | None = None
-        self.bytes = 0  # that have crossed the bus, addresses included
+        self.bytes = 0  # This many have crossed the bus, addresses included.
         controller.on_connect = self._connect
         controller.on_write_byte = self._write
         controller.on_read_byte = self._read
@@ -89,7 +89,7 @@ class I2cTarget:
     def _read(self, more: bool) -> None:
         self.bytes += 1
         register = self._register or 0
-        self._register = (register + (register != 0x74)) % 256  # a burst stays at the FIFO's register
+        self._register = (register + (register != 0x74)) % 256  # A burst stays at the FIFO's register.
         self._controller.complete_read(self._chip.read(register, 1)[0])
 
 
@@ -114,7 +114,7 @@ class UnixBoard:
         )
 
         assert self._process.stdout is not None
-        os.read(self._process.stdout.fileno(), 1)  # it is ready for Ctrl-C once it has written
+        os.read(self._process.stdout.fileno(), 1)  # It is ready for Ctrl-C once it has written something.
 
     def power_off(self) -> None:
         self._process.kill()
@@ -124,10 +124,10 @@ class UnixBoard:
         process = self._process
         assert process.stdin is not None
         assert process.stdout is not None
-        if _INTERRUPT in received:  # which a board's serial driver turns into an exception
+        if _INTERRUPT in received:  # A board's serial driver turns this byte into an exception.
             process.send_signal(signal.SIGINT)
             received = received.rpartition(_INTERRUPT)[2]
-            time.sleep(0.05)  # or the exception could swallow the next byte
+            time.sleep(0.05)  # Without a pause, the exception could swallow the next byte.
         with suppress(BrokenPipeError):
             os.write(process.stdin.fileno(), received)
         if not select.select([process.stdout], [], [], 0.001)[0]:

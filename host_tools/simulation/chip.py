@@ -25,7 +25,7 @@ class Chip:
 
     def __init__(self, motion: Motion, seconds: "Callable[[], float]", clock_error: float = 0.0) -> None:
         self.motion, self.seconds, self.clock_error = motion, seconds, clock_error
-        self.deaf_until = 0.0  # it ignores writes until then, as after a reset
+        self.deaf_until = 0.0  # It ignores writes until then, as after a reset.
         self._seed = 1
         self.power_on()
 
@@ -37,7 +37,7 @@ class Chip:
         self._due: float | None = None
 
     def rate_hz(self) -> float:
-        """How often a frame enters the FIFO, as set up now; 0 for never."""
+        """Returns how often a frame enters the FIFO, as the chip is set up now; or 0 for never."""
         raise NotImplementedError
 
     def sample(self, index: int) -> None:
@@ -48,7 +48,7 @@ class Chip:
         self.registers[register] = value
 
     def read(self, register: int, count: int) -> bytes:
-        """A burst that starts at `register`."""
+        """Returns a burst of bytes that starts at `register`."""
         return bytes(self.registers[register : register + count])
 
     def catch_up(self) -> None:
@@ -66,7 +66,7 @@ class Chip:
             self._due += 1 / rate
 
     def axes(self, index: int, gyroscope: bool, counts_per_unit: float, layout: str, noise: float = 0) -> bytes:
-        """Three axes as the chip's converter gives them, saturating at 16 bits. `noise` is a deviation, in units."""
+        """Returns three axes as the chip's converter gives them, saturating at 16 bits. `noise` is a deviation."""
         values, scale = self.motion.values, counts_per_unit / (16 if gyroscope else 4096)
         at = index + 3 * gyroscope
         x, y, z = round(values[at] * scale), round(values[at + 1] * scale), round(values[at + 2] * scale)
@@ -77,12 +77,12 @@ class Chip:
         return pack(layout, x, y, z)
 
     def _random(self) -> float:
-        """Even noise with a deviation of 1, the same on every run."""
+        """Returns uniform noise with a deviation of 1, which is the same on every run."""
         self._seed = self._seed * 171 % 30269
         return (self._seed / 30269 - 0.5) * 3.464
 
     def push(self, frame: bytes, capacity: int) -> None:
-        """A full FIFO loses its oldest bytes."""
+        """Adds a frame. A full FIFO loses its oldest bytes."""
         self.fifo.extend(frame)
         if len(self.fifo) > capacity:
             self.fifo = self.fifo[-capacity:]

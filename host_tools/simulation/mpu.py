@@ -11,7 +11,7 @@ class Mpu6050(Chip):
 
     def power_on(self) -> None:
         Chip.power_on(self)
-        self.registers[0x6B] = 0x40  # asleep
+        self.registers[0x6B] = 0x40  # It starts asleep.
         self.registers[0x75] = self.identity
 
     def gyroscope_on(self) -> bool:
@@ -24,7 +24,7 @@ class Mpu6050(Chip):
         return (1000 if 1 <= r[0x1A] & 7 <= 6 else 8000) / (1 + r[0x19])
 
     def sources(self) -> "tuple[int, int, int]":
-        """Whether a frame has the acceleration, the temperature and the rotation."""
+        """Tells whether a frame has the acceleration, the temperature and the rotation."""
         enabled = self.registers[0x23]
         return enabled & 0x08, enabled & 0x80, enabled & 0x70 == 0x70
 

@@ -66,7 +66,7 @@ def power_up(motion_path: str, flash: str, speed: float) -> None:
 
 
 class _Repl:
-    """As much of the REPL as mpremote and ampy use."""
+    """This is as much of the REPL as mpremote and ampy use."""
 
     def __init__(self) -> None:
         self.raw = False
@@ -76,7 +76,7 @@ class _Repl:
     def take(self, byte: bytes) -> None:
         code, self.code = self.code, b""
         if code + byte == _RAW_PASTE:
-            _write(b"R\x00")  # understood, but not offered
+            _write(b"R\x00")  # This says that raw-paste mode is understood, but not offered.
         elif byte == _RAW_REPL:
             self.raw = True
             _write(b"\r\n" + _BANNER)

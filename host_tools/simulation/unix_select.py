@@ -24,7 +24,7 @@ class Poll:
 
     def modify(self, stream: object, mask: int) -> None:
         if stream not in self._masks:
-            raise OSError(2)  # ENOENT
+            raise OSError(2)  # This is ENOENT.
         self.register(stream, mask)
 
     def unregister(self, stream: object) -> None:

@@ -22,5 +22,5 @@ def first_available(*targets: str) -> str:
 
 
 def cause_of(traceback: Sequence[str]) -> str:
-    """The exception and where it was raised, from the lines of a traceback."""
+    """Returns the exception and where it was raised, from the lines of a traceback."""
     return " in ".join(line.strip() for line in traceback[:-3:-1])

@@ -12,7 +12,7 @@ from ...trainer.files import uf2_path
 from .usb_cable import UsbCable
 
 _SLICE_NANOS = 20e6
-_BOOT_SECONDS = 10  # of emulated time; MicroPython needs less than one
+_BOOT_SECONDS = 10  # This is emulated time, of which MicroPython needs less than a second.
 
 
 def why_unavailable() -> str | None:
@@ -43,7 +43,7 @@ class Pico:
 
     @property
     def seconds(self) -> float:
-        """Emulated time since power-up."""
+        """Returns the emulated time since power-up."""
         return self.mcu.clock.nanos / 1e9
 
     def boot(self) -> None:
@@ -55,7 +55,8 @@ class Pico:
         """Runs for a few milliseconds of the host's time, and at most `_SLICE_NANOS` of its own."""
         self.cable.deliver()
         self._simulator.stopped = False
-        self._slice.schedule(_SLICE_NANOS)  # sleep skips ahead, and would otherwise skip seconds
+        # A sleeping CPU skips ahead to the next alarm, which could otherwise be seconds away.
+        self._slice.schedule(_SLICE_NANOS)
         execute_batch(self._simulator, 1)
 
     def run_until(self, done: Callable[[], object], seconds: float) -> bool:

@@ -29,7 +29,7 @@ class Volume:
 vfs.mount(vfs.VfsLfs2(Volume(), readsize=256), "/job", readonly=True)
 os.chdir("/job")
 """
-_SILENCE_SECONDS = 30  # of emulated time
+_SILENCE_SECONDS = 30  # A script may be silent for this much emulated time.
 _RAW_REPL, _END = b"\x01", b"\x04"
 
 

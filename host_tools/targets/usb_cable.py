@@ -33,12 +33,12 @@ class UsbCable:
         self.to_board.clear()
 
     def pull(self) -> None:
-        """From a board with a battery. It cannot sense that, and takes it for a computer that has gone to sleep."""
+        """Unplugs a board with a battery. It cannot sense that, and takes it for a computer that has gone to sleep."""
         self._pulled_at = self._clock.nanos
         self._signal(usb.SIE_SUSPENDED)
 
     def plug_in(self) -> None:
-        """As that computer waking, with the port still open."""
+        """Plugs it in again, which to the board is that computer waking with the port still open."""
         self._pulled_at = None
         self._signal(usb.SIE_RESUME)
         while self._stalled:
@@ -49,12 +49,12 @@ class UsbCable:
         self._usb._sie_status_updated()
 
     def _on_read(self, offset: int) -> int:
-        if offset == usb.SOF_RD:  # a frame a millisecond, which rp2040py does not count
+        if offset == usb.SOF_RD:  # A real host starts a frame every millisecond, which rp2040py does not count.
             return int((self._clock.nanos if self._pulled_at is None else self._pulled_at) / 1e6) & 0x7FF
         return self._read(offset)
 
     def _on_write(self, offset: int, value: int) -> None:
-        if offset == usb.SIE_STATUS:  # the USB stack clears this bit as soon as it sees it
+        if offset == usb.SIE_STATUS:  # The USB stack clears this bit as soon as it sees it.
             self._usb._sie_status &= ~(self._usb.raw_write_value & usb.SIE_SUSPENDED)
         self._write(offset, value)
 

@@ -2,9 +2,9 @@
 
 import by_path  # noqa: F401
 
-from host_tools.benchmark.timing import motion
+from host_tools.benchmark.motion import swelling_stride
 from host_tools.targets.replay import job_files
-from trainer.inference import model_file
+from trainer import models
 
 from .board import CPUS, Board
 
@@ -14,12 +14,12 @@ recogniser = ActivityRecogniser("model.vhm")
 with open("samples.bin", "rb") as file:
     for _ in range(%d):
         file.readinto(recogniser.hop)
-        recogniser.step()
+        recogniser.process(0)
 """
 WINDOWS = 16
 
 for name in ("everyday", "waist"):
-    files = job_files(model_file.load(name), [motion(WINDOWS + 1)])
+    files = job_files(models.load(name), [swelling_stride(WINDOWS + 1)])
     for arch in CPUS:
         board, counts = Board(arch, counting=True), []
         for hops in (1, 1 + WINDOWS):

@@ -61,11 +61,11 @@ class Rig(Time):
 
     def capture(self, gyroscope, hops):
         """Prints the hops that the firmware makes of the chip's frames."""
-        from viperhar import settings
+        from viperhar import imu, settings
         from viperhar.sampling.sampler import Sampler
 
         faults, hop = [], array("h", bytes(768))
-        sampler = Sampler(settings.load(), gyroscope, hop)
+        sampler = Sampler(settings.load(), imu.GYROSCOPE_REQUIRED if gyroscope else imu.GYROSCOPE_OFF, hop)
         while hops:
             wait = sampler.poll()
             if sampler.changed:

@@ -1,1 +1,1 @@
-"""The integer reference, and the model file. Each stage is the twin of its namesake in firmware/inference."""
+"""The integer reference, and the model file. Start at base.py. Each stage equals its namesake in firmware/inference."""

@@ -13,6 +13,10 @@ class ModelError(ViperharError):
     """A model file cannot be used."""
 
 
+class NewerModelError(ModelError):
+    """A later release wrote it."""
+
+
 def require(condition: object, what: str) -> None:
     if not condition:
         raise ModelError(f"model is inconsistent: bad {what}")

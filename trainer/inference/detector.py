@@ -1,80 +1,103 @@
-"""A trained detector of short events, and the integer reference that runs it exactly as the firmware does."""
+"""The event head: a decision for each candidate that the trigger finds, of which most are background."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..errors import ViperharError
 from ..recording import Ints, Recording
-from .classifiers.budgeted_svm import BudgetedSvm
+from . import clips
+from .base import BaseModel, Decision, Line, Trace
 from .features.events import FRAME, EventFeatures, running_sums
-from .quantiser import Quantiser
 
-NO_SAFETY_DEVICE = "this is no medical or safety device: it learnt from acted falls, and can miss real ones"
+BACKGROUND = -1
+_CERTAIN = 1 << 14  # This is a likelihood of 1.
 
 
 class Detection(NamedTuple):
+    """One event: its `name`, the `sample` at its middle (at 50 Hz), and the `confidence` in percent."""
+
     name: str
-    sample: int  # where it happened, at 50 Hz
+    sample: int
     confidence: int
 
 
-class EventTrace(NamedTuple):
-    """All that a detector computed for a recording, with a row for each moment that it looked at."""
+@dataclass(frozen=True, eq=False)
+class EventTrace(Trace):
+    frames: Ints  # Each candidate was classified in this frame.
+    found: Ints  # This is an index into `Detector.classes`, or `BACKGROUND`.
+    samples: Ints  # This and the next are 0 for background.
+    confidence: Ints
 
-    frames: Ints
-    features: Ints
-    scores: Ints
-    found: Ints  # an index into `Detector.classes`, or -1
-    confidence: Ints  # or 0
+    @property
+    def decided_at(self) -> Ints:
+        """Each detection needed this many samples."""
+        return FRAME * (self.frames[self.found != BACKGROUND] + 1)
 
 
 @dataclass(frozen=True, eq=False)
-class Detector:
-    classes: tuple[str, ...]
-    features: EventFeatures
-    quantiser: Quantiser
-    classifier: BudgetedSvm  # with one class more, for the background
-    margin: int  # the least cost of the background, in sixteenths of a bit
-    rest: int  # the frames after a detection in which it does not look
+class Detector(BaseModel[EventFeatures, EventTrace]):
+    """A trained detector of short events. `classes` names them, and `sensors` is "acc" or "acc+gyro"."""
 
-    @property
-    def sensors(self) -> str:
-        return "acc+gyro" if self.features.channels == 6 else "acc"
+    kind: ClassVar[str] = "detector"
+    # The classifier's last class is the background. An event must give it at least this negative log-likelihood.
+    threshold: int
+    refractory_frames: int  # After a detection, candidates are ignored for this long.
 
-    @property
-    def any_orientation(self) -> bool:
-        return self.features.any_orientation
-
-    def check_sensors(self, recording: Recording) -> None:
-        if recording.samples.shape[1] < self.features.channels:
-            raise ViperharError(f"the detector needs a gyroscope, and {recording.name} has none")
+    def streams(self, recordings: Sequence[Recording]) -> list[Recording]:
+        return clips.with_time_to_decide(recordings)
 
     def trace(self, recording: Recording) -> EventTrace:
         self.check_sensors(recording)
-        sums = running_sums(recording.samples, self.features.fade)
-        frames, _ = self.features.find(sums)
-        return self.judge(frames, self.features.extract(sums, frames))
+        sums = running_sums(recording.samples, self.features.decay_bits)
+        frames, _ = self.features.candidates(sums)
+        return self.decide(frames, self.features.extract(sums, frames))
 
-    def judge(self, frames: Ints, features: Ints) -> EventTrace:
-        scores, nll, best = self.classifier.classify(self.quantiser.quantise(features))
-        is_event = (best < len(self.classes)) & (nll[:, -1] >= self.margin)
-        looked = np.ones(len(frames), bool)
-        for moment in np.flatnonzero(is_event):
-            if looked[moment]:
-                looked[moment + 1 : np.searchsorted(frames, frames[moment] + self.rest, "right")] = False
-        chances = ((32 - (nll & 15)) << 9) >> (nll >> 4)  # 2 ** -cost, straight between its whole powers
-        confidence = is_event * (100 * 16384 // np.maximum(chances.sum(axis=1), 1))
-        return EventTrace(
-            *(part[looked] for part in (frames, features, scores, np.where(is_event, best, -1), confidence))
+    def decide(self, frames: Ints, features: Ints) -> EventTrace:
+        """Classifies the candidates in these frames, and leaves out those that come too soon after a detection."""
+        scores, nll, best = self.classify(features)
+        is_event = (best < len(self.classes)) & (nll[:, -1] >= self.threshold)
+        kept = np.ones(len(frames), bool)
+        for candidate in np.flatnonzero(is_event):
+            if kept[candidate]:
+                next_allowed = np.searchsorted(frames, frames[candidate] + self.refractory_frames, "right")
+                kept[candidate + 1 : next_allowed] = False
+        found = np.where(is_event, best, BACKGROUND)
+        columns = (
+            features,
+            scores,
+            frames,
+            found,
+            is_event * self.features.middle(frames),
+            is_event * _confidence(nll),
         )
+        return EventTrace(*(column[kept] for column in columns))
 
     def detections(self, trace: EventTrace) -> list[Detection]:
-        rows = np.column_stack([trace.found, self.features.sample(trace.frames), trace.confidence]).tolist()
-        return [Detection(self.classes[found], sample, confidence) for found, sample, confidence in rows if found >= 0]
+        rows = np.column_stack([trace.found, trace.samples, trace.confidence])[trace.found != BACKGROUND].tolist()
+        return [Detection(self.classes[found], sample, confidence) for found, sample, confidence in rows]
 
-    @staticmethod
-    def decided_at(trace: EventTrace) -> Ints:
-        """How many samples each detection had needed."""
-        return FRAME * (trace.frames[trace.found >= 0] + 1)
+    def lines(self, trace: EventTrace) -> list[Line]:
+        return [{"event": "detected", **detection._asdict()} for detection in self.detections(trace)]
+
+    def trace_from(self, decisions: Sequence[Decision]) -> EventTrace:
+        lines = [decision.line for decision in decisions]
+        columns = (
+            [decision.features for decision in decisions],
+            [decision.scores for decision in decisions],
+            [decision.position for decision in decisions],
+            [self.classes.index(line["name"]) if line else BACKGROUND for line in lines],
+            [line["sample"] if line else 0 for line in lines],
+            [line["confidence"] if line else 0 for line in lines],
+        )
+        return EventTrace(*(np.array(column, np.int64) for column in columns))
+
+
+def _confidence(nll: Ints) -> Ints:
+    """Returns the best class's share of the likelihoods 2 ** -nll, in percent.
+
+    An NLL has 4 fraction bits. Between its whole powers, the likelihood is taken to fall in a straight line.
+    """
+    likelihoods = (_CERTAIN - ((nll & 15) << 9)) >> (nll >> 4)
+    return 100 * _CERTAIN // np.maximum(likelihoods.sum(axis=1), 1)

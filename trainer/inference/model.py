@@ -1,74 +1,71 @@
-"""A trained model, and the integer reference that runs it exactly as the firmware does."""
+"""The activity head: a decision for every window, smoothed over time, and perhaps a count of steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import compress
+from typing import ClassVar
 
 import numpy as np
 
-from ..errors import ViperharError
-from ..recording import Ints, Recording
-from .classifiers import Classifier
-from .features import FeatureSet
-from .features.gravity_aligned import GravityAlignedFeatures
-from .quantiser import Quantiser
+from ..recording import UNKNOWN, Ints, Recording
+from .base import BaseModel, Decision, Line, Trace
+from .features import WindowFeatures
 from .smoother import Smoother
 from .step_counter import StepCounter
 
-UNKNOWN = "unknown"
-_BATCH = 2048  # windows classified at once, which bounds the memory needed
 
-
-class ActivityTrace(NamedTuple):
-    """All that a model computed for a recording, with a row for each window."""
-
-    features: Ints
-    scores: Ints
-    raw: Ints  # an index into `Model.names`
-    activity: Ints  # the same, smoothed
+@dataclass(frozen=True, eq=False)
+class ActivityTrace(Trace):
+    raw: Ints  # This is each window's own answer, as an index into `Model.names`.
+    activity: Ints  # This is the same after smoothing.
     confidence: Ints
-    steps: Ints  # so far; all 0 unless the model counts them
-
-    def differs(self, other: "ActivityTrace") -> int:
-        """In how many windows anything at all differs."""
-        return int((np.column_stack(self) != np.column_stack(other)).any(axis=1).sum())
+    steps: Ints  # This is the count so far, which stays 0 unless the model counts them.
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    classes: tuple[str, ...]
-    features: FeatureSet
-    quantiser: Quantiser
-    classifier: Classifier
+class Model(BaseModel[WindowFeatures, ActivityTrace]):
+    """A trained model of activities. `classes` names them, and `sensors` is "acc" or "acc+gyro"."""
+
+    kind: ClassVar[str] = "model"
     smoother: Smoother = field(default_factory=Smoother)
     steps: StepCounter | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
-        """What the model can answer."""
+        """These are all the answers that it can give."""
         return (*self.classes, UNKNOWN)
 
     @property
-    def sensors(self) -> str:
-        return "acc+gyro" if self.features.channels == 6 else "acc"
+    def step_classes(self) -> list[str]:
+        return list(compress(self.classes, self.steps.cadences)) if self.steps else []
 
-    @property
-    def any_orientation(self) -> bool:
-        return isinstance(self.features, GravityAlignedFeatures)
-
-    def check_sensors(self, recording: Recording) -> None:
-        if recording.samples.shape[1] < self.features.channels:
-            raise ViperharError(
-                f"the model needs a gyroscope, and {recording.name} has none; use everyday or waist-acc"
-            )
+    def streams(self, recordings: Sequence[Recording]) -> list[Recording]:
+        return [recording for recording in recordings if recording.windows]
 
     def trace(self, recording: Recording) -> ActivityTrace:
         self.check_sensors(recording)
         features = self.features.extract(recording.samples)
-        batches = [
-            self.classifier.classify(self.quantiser.quantise(features[start : start + _BATCH].astype(np.int64)))
-            for start in range(0, max(len(features), 1), _BATCH)
-        ]
-        scores, nll, raw = map(np.concatenate, zip(*batches, strict=True))
-        activity, memory = self.smoother.smooth(nll, raw)
-        steps = self.steps.count(recording.samples, nll, raw, activity) if self.steps else 0 * raw
-        return ActivityTrace(features, scores, raw, activity, self.smoother.confidence(activity, memory), steps)
+        scores, nll, raw = self.classify(features)
+        activity, summed_nll = self.smoother.smooth(nll, raw)
+        steps = self.steps.count(recording.samples, nll, raw, activity) if self.steps else np.zeros_like(raw)
+        return ActivityTrace(features, scores, raw, activity, self.smoother.confidence(activity, summed_nll), steps)
+
+    def lines(self, trace: ActivityTrace) -> list[Line]:
+        names, lines = self.names, []
+        rows = np.column_stack([trace.activity, trace.raw, trace.confidence, trace.steps]).tolist()
+        for window, (activity, raw, confidence, steps) in enumerate(rows):
+            line = {"window": window, "activity": names[activity], "raw": names[raw], "confidence": confidence}
+            lines.append(line | {"steps": steps} if self.steps else line)
+        return lines
+
+    def trace_from(self, decisions: Sequence[Decision]) -> ActivityTrace:
+        lines = [decision.line for decision in decisions if decision.line]
+        columns = (
+            [decision.features for decision in decisions],
+            [decision.scores for decision in decisions],
+            [self.names.index(line["raw"]) for line in lines],
+            [self.names.index(line["activity"]) for line in lines],
+            [line["confidence"] for line in lines],
+            [line.get("steps", 0) for line in lines],
+        )
+        return ActivityTrace(*(np.array(column, np.int64) for column in columns))

@@ -1,17 +1,17 @@
-"""The .vhm model file (docs/model-file.md). It refuses what its twin in the firmware refuses, in the same words."""
+"""The .vhm model file (docs/model-file.md). This refuses what the firmware's loader refuses, in the same words."""
 
 import struct
 import zlib
-from importlib.resources import files
-from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from ..files import replacing
+from ..labels import MAX_NAME_BYTES
 from ..papers.anguita.features import AnguitaFeatures
 from ..papers.anguita.svm import AnguitaSvm
 from ..papers.bouchut.ensemble import Ensemble
 from ..papers.pedram.svm_tree import SvmTree
-from .binary import ModelError, Reader, Writer, require
+from ..recording import UNKNOWN
+from .base import AnyModel
+from .binary import ModelError, NewerModelError, Reader, Writer, require
 from .classifiers import Classifier
 from .classifiers.budgeted_svm import BudgetedSvm
 from .classifiers.rejecting_svm import RejectingSvm
@@ -20,7 +20,7 @@ from .features import FeatureSet
 from .features.events import EventFeatures
 from .features.gravity_aligned import GravityAlignedFeatures
 from .features.time_domain import TimeDomainFeatures
-from .model import UNKNOWN, Model
+from .model import Model
 from .quantiser import Quantiser
 from .smoother import Smoother
 from .step_counter import StepCounter
@@ -30,162 +30,150 @@ VERSION = 3
 MAX_BYTES = 128 * 1024
 MAX_CLASSES = 32
 MAX_FEATURES = 128
-MAX_NAME_BYTES = 48
-BUILT_IN = ("everyday", "waist", "waist-acc")
-DETECTORS = ("falls", "transitions")
 
-FEATURE_SETS: dict[int, type[FeatureSet]] = {1: AnguitaFeatures, 2: TimeDomainFeatures, 3: GravityAlignedFeatures}
+# The header names each stage by its number in one of these tables.
+FEATURE_SETS: dict[int, type] = {1: AnguitaFeatures, 2: TimeDomainFeatures, 3: GravityAlignedFeatures, 4: EventFeatures}
 CLASSIFIERS: dict[int, type[Classifier]] = {1: AnguitaSvm, 2: BudgetedSvm, 3: SvmTree, 4: Ensemble, 5: RejectingSvm}
 
-_MOMENTS, _COMPACT = 4, 2  # the feature set and classifier of a detector
-_HEADER = "<4sHBBIBBBB"
+_HEADER_LAYOUT = "<4sHBBIBBBB"
+_HEADER_BYTES = struct.calcsize(_HEADER_LAYOUT)
+_CRC_BYTES = 4
 _Stage = TypeVar("_Stage")
 
 
-def encode(model: Model | Detector) -> bytes:
-    body = Writer()
+class _Header(NamedTuple):
+    magic: bytes
+    version: int
+    channels: int
+    classes: int
+    length: int
+    feature_set: int
+    classifier: int
+    features: int
+    feature_bits: int
+
+
+def encode(model: AnyModel) -> bytes:
+    version, body = _oldest_version(model), Writer()
     names = "\n".join(model.classes).encode()
     body.fields("<I", len(names))
     body.put(names)
     for stage in (model.features, model.quantiser, model.classifier):
         stage.write(body)
-    if isinstance(model, Detector):
-        version, feature_set = 3, _MOMENTS
-        body.fields("<HH", model.margin, model.rest)
-    else:
-        version, feature_set = _oldest_version(model), _kind(FEATURE_SETS, model.features)
-        model.smoother.write(body, version)
-        if version > 1:
-            (model.steps or StepCounter((0,) * len(model.classes), 0)).write(body)
-    header = struct.pack(
-        _HEADER,
-        MAGIC,
-        version,
-        model.features.channels,
-        len(model.classes),
-        struct.calcsize(_HEADER) + len(body.data) + 4,
-        feature_set,
-        _kind(CLASSIFIERS, model.classifier),
-        len(model.features.names),
-        model.quantiser.bits,
+    match model:
+        case Detector():
+            body.fields("<HH", model.threshold, model.refractory_frames)
+        case Model():
+            model.smoother.write(body, version)
+            if version > 1:
+                (model.steps or StepCounter((0,) * len(model.classes), 0)).write(body)
+    header = _Header(
+        magic=MAGIC,
+        version=version,
+        channels=model.features.channels,
+        classes=len(model.classes),
+        length=_HEADER_BYTES + len(body.data) + _CRC_BYTES,
+        feature_set=_number_of(FEATURE_SETS, model.features),
+        classifier=_number_of(CLASSIFIERS, model.classifier),
+        features=len(model.features.names),
+        feature_bits=model.quantiser.bits,
     )
-    return header + body.data + struct.pack("<I", zlib.crc32(header + body.data))
+    content = struct.pack(_HEADER_LAYOUT, *header) + body.data
+    return content + struct.pack("<I", zlib.crc32(content))
 
 
 def decode(data: bytes) -> Model | Detector:
-    _check_whole(data)
-    reader = Reader(data[:-4])
-    _, version, channels, classes, _, feature_set, classifier, features, bits = reader.fields(_HEADER)
-    require(channels in (3, 6), "channel count")
-    detects = feature_set == _MOMENTS
-    require(2 <= classes + detects <= MAX_CLASSES, "class count")
-    require(1 <= features <= MAX_FEATURES, "feature count")
-    if detects:
-        require(classifier == _COMPACT, "classifier for a detector")
-        stages = (
-            _names(reader, classes),
-            EventFeatures.read(reader, features, channels),
-            Quantiser.read(reader, features, bits),
-        )
-        detector = Detector(*stages, BudgetedSvm.read(reader, features, classes + 1), *reader.fields("<HH"))
-        require(not reader.rest, "count, leaving bytes unused")
-        return detector
-    model = Model(
-        _names(reader, classes),
-        _stage(FEATURE_SETS, feature_set).read(reader, features, channels),
-        Quantiser.read(reader, features, bits),
-        _stage(CLASSIFIERS, classifier).read(reader, features, classes),
-        Smoother.read(reader, version),
-        StepCounter.read(reader, classes) if version > 1 else None,
-    )
-    require(not model.steps or isinstance(model.features, TimeDomainFeatures), "feature set for steps")
+    header = _check_whole(data)
+    is_detector = FEATURE_SETS.get(header.feature_set) is EventFeatures
+    outputs = header.classes + 1 if is_detector else header.classes  # A detector also scores the background.
+    require(header.channels in (3, 6), "channel count")
+    require(2 <= outputs <= MAX_CLASSES, "class count")
+    require(1 <= header.features <= MAX_FEATURES, "feature count")
+    require(CLASSIFIERS.get(header.classifier) is BudgetedSvm or not is_detector, "classifier for a detector")
+
+    reader = Reader(data[_HEADER_BYTES:-_CRC_BYTES])
+    classes = _read_names(reader, header.classes)
+    features = _stage(FEATURE_SETS, header.feature_set).read(reader, header.features, header.channels)
+    quantiser = Quantiser.read(reader, header.features, header.feature_bits)
+    classifier = _stage(CLASSIFIERS, header.classifier).read(reader, header.features, outputs)
+    if is_detector:
+        model = Detector(classes, features, quantiser, classifier, *reader.fields("<HH"))
+    else:
+        smoother = Smoother.read(reader, header.version)
+        steps = StepCounter.read(reader, header.classes) if header.version > 1 else None
+        require(not steps or isinstance(features, TimeDomainFeatures), "feature set for steps")
+        model = Model(classes, features, quantiser, classifier, smoother, steps)
     require(not reader.rest, "count, leaving bytes unused")
     return model
 
 
-def size(model: Model | Detector) -> int:
+def size(model: AnyModel) -> int:
     return len(encode(model))
 
 
-def model_id(model: Model | Detector) -> str:
-    """The file's CRC, by which a board's hello line names its model."""
-    return f"{zlib.crc32(encode(model)[:-4]):08x}"
+def model_id(model: AnyModel) -> str:
+    """Returns the file's CRC, by which a board's hello line names its model."""
+    return f"{zlib.crc32(encode(model)[:-_CRC_BYTES]):08x}"
 
 
-def save(model: Model | Detector, path: str | Path) -> None:
-    data = encode(model)
-    decode(data)  # never write what a loader would refuse
-    with replacing(Path(path)) as file:
-        file.write(data)
+def describe(model: AnyModel) -> dict[str, object]:
+    """Returns what `inspect` shows."""
+    return {
+        "kind": model.kind,
+        "id": model_id(model),
+        "bytes": size(model),
+        "method": model.classifier.method,
+        "sensors": model.sensors,
+        "classes": list(model.classes),
+        "any_orientation": model.any_orientation,
+        "counts_steps_in": model.step_classes,
+        **model.classifier.describe(),
+        "feature_bits": model.quantiser.bits,
+        "features": list(model.features.names),
+    }
 
 
-def load(path: str | Path) -> Model:
-    if isinstance(model := load_either(path), Detector):
-        raise ModelError(f"{path} is a detector, and a model is needed here; deploy takes it after --events")
-    return model
+def _oldest_version(model: AnyModel) -> int:
+    """A file has the oldest version that can hold its model, so that it runs on as many boards as it can."""
+    if not isinstance(model, Model):
+        return 3
+    rejects = isinstance(model.classifier, RejectingSvm)
+    return 2 if model.steps or model.smoother.steady_classes or model.any_orientation or rejects else 1
 
 
-def load_detector(path: str | Path) -> Detector:
-    if isinstance(detector := load_either(path), Model):
-        raise ModelError(f"{path} is a model, not a detector; use {' or '.join(DETECTORS)}, or train with --events")
-    return detector
-
-
-def load_either(path: str | Path) -> Model | Detector:
-    """`path` may also be the name of a built-in model or detector."""
-    try:
-        with (files("viperhar.models") / f"{path}.vhm" if is_built_in(path) else Path(path)).open("rb") as file:
-            return decode(file.read(MAX_BYTES + 1))
-    except OSError as error:
-        remedy = f"train one, or use {', '.join(BUILT_IN + DETECTORS)}"
-        raise ModelError(f"cannot read model {path}: {error.strerror}; {remedy}") from error
-    except ModelError as error:
-        remedy = "upgrade viperhar" if "newer" in str(error) else "copy or train it again"
-        raise ModelError(f"{path}: {error}; {remedy}") from error
-
-
-def is_built_in(path: str | Path) -> bool:
-    """Beside the two oldest names, the user's own file of the same name comes first."""
-    return path in ("waist", "waist-acc") or (path in BUILT_IN + DETECTORS and not Path(path).is_file())
-
-
-def _oldest_version(model: Model) -> int:
-    """That can hold it, so that it runs on as many boards as it can."""
-    refuses = isinstance(model.classifier, RejectingSvm)
-    return 2 if model.steps or model.smoother.steady or model.any_orientation or refuses else 1
-
-
-def _check_whole(data: bytes) -> None:
-    if not MAGIC.startswith(data[:4]):
+def _check_whole(data: bytes) -> _Header:
+    if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ModelError("not a viperhar model")
     if len(data) > MAX_BYTES:
         raise ModelError(f"model is too large: over {MAX_BYTES} bytes")
-    if len(data) < struct.calcsize(_HEADER) + 4:
+    if len(data) < _HEADER_BYTES + _CRC_BYTES:
         raise ModelError("model is truncated")
-    _, version, _, _, length, *_ = struct.unpack_from(_HEADER, data)
-    if version > VERSION:
-        raise ModelError(f"model is from a newer viperhar: format {version}")
-    if len(data) < length:
+    header = _Header(*struct.unpack_from(_HEADER_LAYOUT, data))
+    if header.version > VERSION:
+        raise NewerModelError(f"model is from a newer viperhar: format {header.version}")
+    if len(data) < header.length:
         raise ModelError("model is truncated")
-    if len(data) > length or version == 0 or zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
+    crc_is_right = zlib.crc32(data[:-_CRC_BYTES]) == int.from_bytes(data[-_CRC_BYTES:], "little")
+    if len(data) > header.length or header.version == 0 or not crc_is_right:
         raise ModelError("model is corrupt: wrong length or CRC")
+    return header
 
 
-def _names(reader: Reader, count: int) -> tuple[str, ...]:
+def _read_names(reader: Reader, count: int) -> tuple[str, ...]:
     names = reader.take(*reader.fields("<I")).split(b"\n")
     require(len(names) == len(set(names)) == count and UNKNOWN.encode() not in names, "class names")
-    require(all(1 <= len(name) <= MAX_NAME_BYTES and min(name) >= 32 for name in names), "class names")
+    require(all(1 <= len(name) <= MAX_NAME_BYTES and min(name) >= ord(" ") for name in names), "class names")
     try:
         return tuple(name.decode() for name in names)
     except UnicodeError as error:
         raise ModelError("model is inconsistent: bad class names") from error
 
 
-def _stage(table: dict[int, _Stage], kind: int) -> _Stage:
-    if kind not in table:
-        raise ModelError(f"model is from a newer viperhar: unknown method {kind}")
-    return table[kind]
+def _stage(table: dict[int, _Stage], number: int) -> _Stage:
+    if number not in table:
+        raise NewerModelError(f"model is from a newer viperhar: unknown method {number}")
+    return table[number]
 
 
-def _kind(table: dict[int, type[_Stage]], stage: _Stage) -> int:
-    return next(kind for kind, cls in table.items() if type(stage) is cls)
+def _number_of(table: dict[int, type], stage: FeatureSet | Classifier) -> int:
+    return next(number for number, cls in table.items() if type(stage) is cls)

@@ -9,7 +9,7 @@ from ..recording import Floats, Ints
 from .binary import Reader, Writer, require
 from .intmath import fit32
 
-MAX_BITS = 7  # the kernel packs four features to a word, and each lane needs a bit for its sign
+MAX_BITS = 7  # The kernel packs four features to a word, and each lane needs a bit for its sign.
 _GAIN_BITS = 14
 _MAX_GAIN = 32767
 

@@ -9,17 +9,21 @@ from typing import Self
 import numpy as np
 
 from ..errors import ViperharError
-from ..recording import Floats, Ints, Recording
+from ..files import replacing
+from ..recording import Floats, Ints, Recording, saturate
 from .intmath import fit32
 
 VERSION = 1
 ONE = 1 << 14
-_BATCH = 1 << 18
+_BATCH = 1 << 18  # This many vectors are rotated at once, which bounds the memory needed.
+_MAX_FILE_BYTES = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Rotation:
-    matrix: Ints  # a row for each of the model's axes, with 14 fraction bits
+    """A calibration. `degrees` is its angle, and `rotate(recording)` applies it."""
+
+    matrix: Ints  # It has a row for each of the model's axes, with 14 fraction bits.
 
     @classmethod
     def of(cls, matrix: Floats) -> Self:
@@ -27,7 +31,7 @@ class Rotation:
 
     @classmethod
     def from_axes(cls, text: str) -> Self:
-        """Such as "y,-x,z": the board's axes that lie along the model's x, y and z."""
+        """Parses text such as "y,-x,z", which lists the board's axes that lie along the model's x, y and z."""
         if not (match := re.fullmatch(r"([-+]?[xyz]),([-+]?[xyz]),([-+]?[xyz])", text.lower().replace(" ", ""))):
             raise ViperharError("--axes takes the board's axes that lie along the model's x, y and z, such as y,-x,z")
         matrix = np.array([np.eye(3)["xyz".index(axis[-1])] * (-1 if "-" in axis else 1) for axis in match.groups()])
@@ -39,7 +43,7 @@ class Rotation:
     def load(cls, path: str | Path) -> Self:
         try:
             with open(path, "rb") as file:
-                content = json.loads(file.read(4096))
+                content = json.loads(file.read(_MAX_FILE_BYTES))
             if content["version"] > VERSION:
                 raise ViperharError(f"{path} is from a newer viperhar; upgrade this one")
             matrix = np.array(content["matrix"], float).reshape(3, 3) / ONE
@@ -54,6 +58,10 @@ class Rotation:
     def encode(self) -> bytes:
         return json.dumps({"version": VERSION, "matrix": self.matrix.ravel().tolist()}).encode()
 
+    def save(self, path: Path) -> None:
+        with replacing(path) as file:
+            file.write(self.encode())
+
     @property
     def degrees(self) -> float:
         return float(np.degrees(np.arccos(np.clip((self.matrix.trace() / ONE - 1) / 2, -1, 1))))
@@ -62,9 +70,9 @@ class Rotation:
         return Rotation.of(self.matrix @ first.matrix / ONE**2)
 
     def rotate(self, recording: Recording) -> Recording:
-        """Exactly as firmware/inference/rotation.py does."""
+        """Computes exactly what firmware/inference/rotation.py does."""
         vectors = recording.samples.reshape(-1, 3).copy()
         for start in range(0, len(vectors), _BATCH):
             part = vectors[start : start + _BATCH]
-            part[:] = np.clip(fit32(part @ self.matrix.T + ONE // 2) >> 14, -32768, 32767)
+            part[:] = saturate(fit32(part @ self.matrix.T + ONE // 2) // ONE)
         return replace(recording, samples=vectors.reshape(recording.samples.shape))

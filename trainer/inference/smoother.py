@@ -1,6 +1,6 @@
-"""Causal smoothing over windows, and the confidence in its choice. firmware/inference/smoother.py explains the rule."""
+"""Causal smoothing over windows, and the confidence in its choice. Its namesake in the firmware explains the rule."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Self
 
 import numba
@@ -10,53 +10,59 @@ from ..recording import Ints
 from .binary import Reader, Writer, require
 from .intmath import fit32, iexp2
 
-NLL_PER_BIT = 16
+NO_DECAY = 256
+UNIT_SHARPNESS = 4096
+_MAX_CAP = 4095
 
 
 @dataclass(frozen=True)
 class Smoother:
-    keep: int = 0  # the share of the past that is remembered, in 1/256
-    cap: int = 0  # the most that the past can count against a class
-    sharpness: int = 4096  # scales summed costs to calibrated ones, in 1/4096
-    hold: int = 0  # the cap between two classes that are both steady
-    steady: int = 0  # a bit for each such class
+    decay: int = 0  # This share of the past is kept, in 1/256.
+    cap: int = 0  # The past counts at most this much against a class.
+    sharpness: int = UNIT_SHARPNESS  # It scales the summed NLLs, so that the confidence is calibrated.
+    steady_cap: int = 0  # This is the cap between two classes that are both steady.
+    steady_classes: int = 0  # It has a bit for each such class.
 
     def smooth(self, nll: Ints, raw: Ints) -> tuple[Ints, Ints]:
-        """Each window's activity, and the summed costs behind it."""
-        return _smooth(nll, raw, self.keep, self.cap, self.hold, self.steady)
+        """Returns each window's activity, and the summed NLLs behind it."""
+        return _smooth(nll, raw, self.decay, self.cap, self.steady_cap, self.steady_classes)
 
-    def confidence(self, activity: Ints, memory: Ints) -> Ints:
-        """In percent; 0 for unknown."""
-        total = iexp2(fit32(memory * self.sharpness) >> 8).sum(axis=1)
-        return np.where(activity < memory.shape[1], ((100 << 14) + (total >> 1)) // total, 0)
+    def confidence(self, activity: Ints, sums: Ints) -> Ints:
+        """Returns the activity's share of the likelihoods in percent, rounded to nearest; or 0 for `unknown`."""
+        total = iexp2(fit32(sums * self.sharpness) >> 8).sum(axis=1)
+        return np.where(activity < sums.shape[1], ((100 << 14) + (total >> 1)) // total, 0)
 
     @classmethod
     def read(cls, reader: Reader, version: int) -> Self:
         smoother = cls(*reader.fields("<4HI" if version > 1 else "<3H"))
-        require(smoother.keep <= 256 and max(smoother.cap, smoother.hold) <= 4095, "smoothing")
+        require(smoother.decay <= NO_DECAY and max(smoother.cap, smoother.steady_cap) <= _MAX_CAP, "smoothing")
         return smoother
 
     def write(self, writer: Writer, version: int) -> None:
-        writer.fields("<4HI", *astuple(self)) if version > 1 else writer.fields("<3H", *astuple(self)[:3])
+        if version > 1:
+            writer.fields("<4HI", self.decay, self.cap, self.sharpness, self.steady_cap, self.steady_classes)
+        else:
+            writer.fields("<3H", self.decay, self.cap, self.sharpness)
 
 
 @numba.njit(cache=True)
-def _smooth(nll: Ints, raw: Ints, keep: int, cap: int, hold: int, steady: int) -> tuple[Ints, Ints]:
+def _smooth(nll: Ints, raw: Ints, decay: int, cap: int, steady_cap: int, steady_classes: int) -> tuple[Ints, Ints]:
     windows, classes = nll.shape
     activity = raw.copy()
-    memory = np.zeros((windows + 1, classes), np.int64)
-    last = 0
+    sums = np.zeros((windows + 1, classes), np.int64)
+    last_best = 0
     for n in range(windows):
-        if raw[n] == classes:  # unknown clears the memory
+        if raw[n] == classes:  # An unknown window clears the sums.
             continue
-        now = memory[n + 1]
+        before, now = sums[n], sums[n + 1]
         best = 0
         for c in range(classes):
-            now[c] = min((memory[n, c] * keep) >> 8, hold if (steady >> c) & (steady >> last) & 1 else cap) + nll[n, c]
+            both_steady = (steady_classes >> c) & (steady_classes >> last_best) & 1
+            now[c] = min((before[c] * decay) >> 8, steady_cap if both_steady else cap) + nll[n, c]
             if now[c] < now[best]:
                 best = c
         now -= now[best]
-        last = best
-        if now[raw[n]]:
+        last_best = best
+        if now[raw[n]]:  # A tie goes to the window's own answer.
             activity[n] = best
-    return activity, memory[1:]
+    return activity, sums[1:]

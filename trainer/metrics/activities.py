@@ -1,4 +1,4 @@
-"""Scores a model's answers against the labels."""
+"""Scores a model's answers against the labels, window by window."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,22 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import ViperharError
-from ..inference.model import UNKNOWN, ActivityTrace, Model
-from ..recording import Floats, Ints, Recording, each_person
+from ..inference.model import ActivityTrace, Model
+from ..labels import UNLABELLED, has_labelled_window, stretches_as, window_labels
+from ..recording import UNKNOWN, Floats, Ints, Recording, each_person
+
+_OVERLAPPING_WINDOWS = 2  # This many windows hold part of an activity before the first that lies wholly inside it.
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Counts only windows that lie wholly inside one labelled stretch. `unknown` is an error like any other."""
+    """How well a model did. Only windows wholly inside one labelled stretch count, and `unknown` is an error.
+
+    `accuracy`, `recall`, `precision` and `macro_f1` are fractions, of the answers before smoothing.
+    """
 
     classes: tuple[str, ...]
-    confusion: Ints  # a row for each true class; a column for each answer before smoothing, `unknown` last
+    confusion: Ints  # It has a row for each true class, and a column for each answer, with `unknown` last.
     smoothed_accuracy: float
-    subjects: dict[str, float]  # each person's accuracy
-    delays: list[int]  # windows that smoothing added after each change of activity
-    ignored: list[str]  # activities in the data that the model does not know
-    refused: float | None = None  # the share of windows labelled `unknown` that were, after smoothing
-    step_error: float | None = None  # the mean, as a share, over the recordings whose steps are known
+    subjects: dict[str, float]  # Each person has an accuracy.
+    delays: list[int]  # Smoothing added this many windows after each change of activity.
+    ignored: list[str]  # The data has these activities, which the model does not know.
+    refused: float | None = None  # This share of the windows labelled `unknown` was answered so, after smoothing.
+    step_error: float | None = None  # This is the mean relative error, over the recordings whose steps are known.
 
     @property
     def windows(self) -> int:
@@ -41,7 +47,7 @@ class Evaluation:
 
     @property
     def macro_f1(self) -> float:
-        """Over the classes that occur or are answered."""
+        """It is the mean over the classes that occur or are answered."""
         either = self.confusion.sum(axis=1) + self.confusion.sum(axis=0)[:-1]
         return float((2 * self.confusion.diagonal()[either > 0] / either[either > 0]).mean())
 
@@ -49,51 +55,69 @@ class Evaluation:
     def median_delay(self) -> float | None:
         return float(np.median(self.delays)) if self.delays else None
 
+    @property
+    def warnings(self) -> list[str]:
+        return [f"not scored, because the model does not know them: {', '.join(self.ignored)}"] if self.ignored else []
 
-def evaluate(model: Model, recordings: Sequence[Recording], traces: Sequence[ActivityTrace]) -> Evaluation:
-    each = [recording.labels(model.classes) for recording in recordings]
-    labels = np.concatenate([np.empty(0, np.int64), *each])
-    scored = labels >= 0
-    if not scored.any():
+
+def evaluate_activities(model: Model, recordings: Sequence[Recording], traces: Sequence[ActivityTrace]) -> Evaluation:
+    if not has_labelled_window(recordings, model.classes):
         raise ViperharError(
             f"no whole window is labelled with one of the model's activities ({', '.join(model.classes)}); "
             "check the labels, or use `viperhar run` for unlabelled data"
         )
+    labels_by_recording = [window_labels(recording, model.classes) for recording in recordings]
+    labels = np.concatenate(labels_by_recording)
+    scored = labels != UNLABELLED
     raw = np.concatenate([trace.raw for trace in traces])
-    activity = np.concatenate([trace.activity for trace in traces])
+    smoothed = np.concatenate([trace.activity for trace in traces])
+
     confusion = np.zeros((len(model.classes), len(model.names)), np.int64)
     np.add.at(confusion, (labels[scored], raw[scored]), 1)
-    to_refuse = np.concatenate([recording.labels([UNKNOWN]) for recording in recordings]) == 0
-    errors = [abs(t.steps[-1] / r.steps - 1) for r, t in zip(recordings, traces, strict=True) if r.steps and r.windows]
+    delays = []
+    for own_labels, trace in zip(labels_by_recording, traces, strict=True):
+        delays += added_delays(own_labels, trace.raw, trace.activity)
+    present = {stretch.activity for recording in recordings for stretch in stretches_as(recording, model.classes)}
+    to_reject = np.concatenate([window_labels(recording, [UNKNOWN]) for recording in recordings]) != UNLABELLED
     return Evaluation(
-        model.classes,
-        confusion,
-        float((activity == labels)[scored].mean()),
-        subject_accuracies(recordings, labels, raw),
-        [delay for y, t in zip(each, traces, strict=True) for delay in added_delays(y, t.raw, t.activity)],
-        sorted({stretch.activity for r in recordings for stretch in r.stretches_for(model.classes)} - set(model.names)),
-        float((activity[to_refuse] == len(model.classes)).mean()) if to_refuse.any() else None,
-        float(np.mean(errors)) if model.steps and errors else None,
+        classes=model.classes,
+        confusion=confusion,
+        smoothed_accuracy=float((smoothed == labels)[scored].mean()),
+        subjects=subject_accuracies(recordings, labels, raw),
+        delays=delays,
+        ignored=sorted(present - set(model.names)),
+        refused=float((smoothed[to_reject] == len(model.classes)).mean()) if to_reject.any() else None,
+        step_error=_step_error(recordings, traces) if model.steps else None,
     )
 
 
 def subject_accuracies(recordings: Sequence[Recording], labels: Ints, answers: Ints) -> dict[str, float]:
     """`labels` and `answers` run through all the recordings' windows."""
-    subject = np.repeat([r.subject for r in recordings], [r.windows for r in recordings])[labels >= 0]
-    right = (answers == labels)[labels >= 0]
-    return {name: float(right[subject == name].mean()) for name in each_person(subject.tolist())}
+    scored = labels != UNLABELLED
+    subjects = np.repeat([r.subject for r in recordings], [r.windows for r in recordings])[scored]
+    right = (answers == labels)[scored]
+    return {name: float(right[subjects == name].mean()) for name in each_person(subjects.tolist())}
 
 
-def added_delays(labels: Ints, raw: Ints, activity: Ints) -> list[int]:
-    """For each change of activity, how many windows later the smoothed answer is first right than the raw one.
+def added_delays(labels: Ints, raw: Ints, smoothed: Ints) -> list[int]:
+    """For each change of activity, counts how many windows later the smoothed answer is first right than the raw one.
 
     The count starts at the first window that overlaps the new activity, and ends with that activity.
     """
-    scored = np.flatnonzero(labels >= 0)
+    scored = np.flatnonzero(labels != UNLABELLED)
     changes = np.flatnonzero(np.diff(labels[scored])) + 1
     delays = []
-    for run in np.split(scored, changes)[1:]:
-        span = slice(max(run[0] - 2, 0), run[-1] + 1)
-        first_raw, first_smoothed = (np.append(a[span] == labels[run[0]], True).argmax() for a in (raw, activity))
+    for windows in np.split(scored, changes)[1:]:
+        span, truth = slice(max(windows[0] - _OVERLAPPING_WINDOWS, 0), windows[-1] + 1), labels[windows[0]]
+        first_raw, first_smoothed = (np.append(answers[span] == truth, True).argmax() for answers in (raw, smoothed))
         delays.append(max(int(first_smoothed - first_raw), 0))
     return delays
+
+
+def _step_error(recordings: Sequence[Recording], traces: Sequence[ActivityTrace]) -> float | None:
+    errors = [
+        abs(trace.steps[-1] / recording.steps - 1)
+        for recording, trace in zip(recordings, traces, strict=True)
+        if recording.steps and recording.windows
+    ]
+    return float(np.mean(errors)) if errors else None

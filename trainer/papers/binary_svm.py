@@ -10,31 +10,35 @@ from ..inference.classifiers.kernel import Kernel
 from ..inference.intmath import fit32
 from ..recording import Ints
 
-_MAX_SUM = (1 << 30) - 1  # for each sign; MicroPython would allocate a larger integer
+DEFAULT_MAX_BYTES = 96 * 1024  # A model of such SVMs then leaves an RP2040 half its heap.
+KERNEL_TABLE_STEPS = 256
+_MAX_SUM = (1 << 30) - 1  # This holds for each sign, since MicroPython would allocate a larger integer.
 _MAX_SHIFT = 16
 
 
 @dataclass(frozen=True, eq=False)
 class BinarySvm:
-    pros: Ints  # rows of (index of a support vector, beta) that speak for the class
-    cons: Ints
-    shift: int  # taken off every product, so that the sum fits
+    positives: Ints  # Each row is a support vector's index and its beta. These have the label +1, and the next -1.
+    negatives: Ints
+    shift: int  # Every product is shifted by this, so that the sum fits.
 
     @classmethod
     def of(cls, weights: Ints, shift: int) -> Self:
-        """From a signed weight for each support vector, most of them 0."""
-        pros, cons = (np.flatnonzero(sign * weights > 0) for sign in (1, -1))
-        return cls(np.column_stack([pros, weights[pros]]), np.column_stack([cons, -weights[cons]]), shift)
+        """Takes a signed weight for each support vector, most of them 0."""
+        positives, negatives = (np.flatnonzero(sign * weights > 0) for sign in (1, -1))
+        return cls(
+            np.column_stack([positives, weights[positives]]), np.column_stack([negatives, -weights[negatives]]), shift
+        )
 
     def score(self, values: Ints) -> Ints:
-        return weighted_sum(self.pros, values, self.shift) - weighted_sum(self.cons, values, self.shift)
+        return weighted_sum(self.positives, values, self.shift) - weighted_sum(self.negatives, values, self.shift)
 
     @classmethod
     def read(cls, reader: Reader, kernel: Kernel) -> Self:
-        pros, cons, shift = reader.fields("<3H")
+        positives, negatives, shift = reader.fields("<3H")
         require(shift <= _MAX_SHIFT, "weight shift")
         sides = []
-        for count in (pros, cons):
+        for count in (positives, negatives):
             terms = reader.array("<u2", count, 2)
             fits = ((terms[:, 1] * kernel.peak) >> shift).sum() <= _MAX_SUM
             require(fits and (terms[:, 0] < len(kernel.vectors)).all(), "weight or its index")
@@ -42,13 +46,13 @@ class BinarySvm:
         return cls(sides[0], sides[1], shift)
 
     def write(self, writer: Writer) -> None:
-        writer.fields("<3H", len(self.pros), len(self.cons), self.shift)
-        writer.array("<u2", self.pros)
-        writer.array("<u2", self.cons)
+        writer.fields("<3H", len(self.positives), len(self.negatives), self.shift)
+        writer.array("<u2", self.positives)
+        writer.array("<u2", self.negatives)
 
 
 def least_shift(weights: Ints, peak: int) -> int:
-    """The least shift at which no machine, given as a row of signed weights, can overflow."""
+    """Returns the least shift at which no SVM, given as a row of signed weights, can overflow."""
     heaviest = max(int(np.maximum(sign * weights, 0).sum(axis=1).max()) for sign in (1, -1))
     return (heaviest * peak // (_MAX_SUM + 1)).bit_length()
 

@@ -10,11 +10,19 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..recording import Floats
+from ..inference.classifiers.kernel import MAX_LEVEL, distances
+from ..recording import Floats, Ints
 
 Gram = NDArray[np.float32]
+TOLERANCE = 0.01  # A margin that is out by less than this changes nothing once the weights are rounded.
 _NOWHERE = -1
-_STEPS_PER_POINT = 200  # a guard; a few are the rule
+_STEPS_PER_POINT = 200  # This is only a guard, since a few are the rule.
+
+
+def laplace_gram(vectors: Ints, gamma: float) -> Gram:
+    """Returns the kernel 2 ** (-gamma * L1 distance) between every two of these quantised vectors."""
+    profile = np.exp2(-gamma * np.arange(MAX_LEVEL * vectors.shape[1] + 1)).astype(np.float32)
+    return profile[distances(vectors, vectors)]
 
 
 @numba.njit(cache=True, nogil=True)
@@ -54,7 +62,7 @@ def solve(gram: Gram, signs: Floats, bounds: Floats, start: Floats, tolerance: f
 
 @numba.njit(cache=True, nogil=True)
 def _partner(row: Gram, residual: float, residuals: Floats, weights: Floats, low: Floats) -> tuple[int, float]:
-    """The point to take weight from for the greatest gain, and the best amount were there no box."""
+    """Returns the point to take weight from for the greatest gain, and the best amount were there no box."""
     partner, step, gain = _NOWHERE, residual, residual * residual
     for j in range(len(row)):
         gap, curvature = residual - residuals[j], 2.000001 - 2.0 * row[j]

@@ -17,34 +17,45 @@ def _hint(text: str, metavar: str = "UNIT") -> dict[str, str]:
 class Hints:
     """Each field is also an option of the commands that read recordings."""
 
-    encoding: str | None = field(default=None, metadata=_hint("such as utf-8, cp1252 or shift-jis", "NAME"))
-    separator: str | None = field(default=None, metadata=_hint("one character, `tab` or `space`", "C"))
-    decimal: str | None = field(default=None, metadata=_hint("the decimal mark: . or ,", "C"))
-    skip_rows: int | None = field(default=None, metadata=_hint("lines before the header, or before the data", "N"))
+    encoding: str | None = field(default=None, metadata=_hint("The text has this encoding, such as cp1252.", "NAME"))
+    separator: str | None = field(
+        default=None, metadata=_hint("Columns are separated by this character, `tab` or `space`.", "C")
+    )
+    decimal: str | None = field(default=None, metadata=_hint("The decimal mark is this point or comma.", "C"))
+    skip_rows: int | None = field(
+        default=None, metadata=_hint("Skip this many lines before the header or the data.", "N")
+    )
     columns: str | None = field(
         default=None,
         metadata=_hint(
-            "each column's role: time, ax, ay, az, gx, gy, gz, activity, subject, device, sensor or _", "LIST"
+            "Give each column's role: time, ax, ay, az, gx, gy, gz, activity, subject, device, sensor or _.", "LIST"
         ),
     )
-    acc_unit: str | None = field(default=None, metadata=_hint("g, mg, m/s2, or the number of counts in a g"))
-    gyro_unit: str | None = field(default=None, metadata=_hint("dps, rad/s, or the number of counts in a dps"))
-    time_unit: str | None = field(default=None, metadata=_hint("s, ms, us or ns"))
-    rate: float | None = field(default=None, metadata=_hint("samples a second; any clock is then ignored", "HZ"))
-    flip_acc: bool = field(default=False, metadata=_hint("negate the acceleration, as an iPhone's needs"))
+    acc_unit: str | None = field(
+        default=None, metadata=_hint("Acceleration is in g, mg, m/s2, or this many counts a g.")
+    )
+    gyro_unit: str | None = field(default=None, metadata=_hint("Rotation is in dps, rad/s, or this many counts a dps."))
+    time_unit: str | None = field(default=None, metadata=_hint("Time is in s, ms, us or ns."))
+    rate: float | None = field(
+        default=None, metadata=_hint("There are this many samples a second, whatever a clock says.", "HZ")
+    )
+    flip_acc: bool = field(default=False, metadata=_hint("Negate the acceleration, as an iPhone's needs."))
     labels: Path | None = field(
-        default=None, metadata=_hint("a table of start, end and label, or Label Studio's export", "FILE")
+        default=None,
+        metadata=_hint("Take labels from this table of start, end and label, or Label Studio export.", "FILE"),
     )
     names: str | None = field(
-        default=None, metadata=_hint("how paths give labels, such as '{subject}/{activity}_*'", "PATTERN")
+        default=None, metadata=_hint("Take labels from paths by a pattern such as '{subject}/{activity}_*'.", "PATTERN")
     )
-    activity: str | None = field(default=None, metadata=_hint("the activity that all of it shows", "NAME"))
+    activity: str | None = field(default=None, metadata=_hint("All of your own files show this activity.", "NAME"))
     relabel: str | None = field(
-        default=None, metadata=_hint("rename, merge or drop labels, such as 'jog*=running,0='", "OLD=NEW")
+        default=None, metadata=_hint("Rename, merge or drop labels, as in 'jog*=running,0='.", "OLD=NEW")
     )
-    device: str | None = field(default=None, metadata=_hint("which device or body position to read, or `all`", "NAME"))
-    date_order: str | None = field(default=None, metadata=_hint("dmy or mdy, for a date such as 04/03/2025", "ORDER"))
-    subject: str | None = field(default=None, metadata=_hint("the person who made all of it", "NAME"))
+    device: str | None = field(
+        default=None, metadata=_hint("Read only this device or body position, or `all`.", "NAME")
+    )
+    date_order: str | None = field(default=None, metadata=_hint("A date such as 04/03/2025 is dmy or mdy.", "ORDER"))
+    subject: str | None = field(default=None, metadata=_hint("This person made all of your own files.", "NAME"))
 
     def __post_init__(self) -> None:
         if self.rate is not None and not RATES_HZ[0] <= self.rate <= RATES_HZ[1]:

@@ -30,7 +30,9 @@ def ask_about_zero(recordings: Sequence[Recording]) -> list[str]:
 
 def relabelled(recordings: Sequence[Recording], rules: str) -> list[Recording]:
     """`rules` is as in 'jog*=running,0='. The first that fits a label holds, and an empty name drops it."""
-    present = sorted({stretch.activity for recording in recordings for stretch in recording.stretches})
+    present = sorted(
+        {stretch.activity for recording in recordings for stretch in (*recording.stretches, *(recording.events or ()))}
+    )
     names: dict[str, str] = {}
     for rule in filter(str.strip, re.findall(r"([^=]*=[^,]*|[^=]+),?", rules)):
         old, mark, new = map(tidy_name, rule.partition("="))
@@ -41,7 +43,10 @@ def relabelled(recordings: Sequence[Recording], rules: str) -> list[Recording]:
         if not fitting and old not in _BLANKS and old != "0":  # which may have gone already
             raise ViperharError(f"--relabel names {old!r}, but the labels are {', '.join(present[:20]) or 'missing'}")
         names = dict.fromkeys(fitting, new) | names
-    return [replace(recording, stretches=_renamed(recording.stretches, names)) for recording in recordings]
+    return [
+        replace(r, stretches=_renamed(r.stretches, names), events=r.events and _renamed(r.events, names))
+        for r in recordings
+    ]
 
 
 def _renamed(stretches: Sequence[Stretch], names: dict[str, str]) -> tuple[Stretch, ...]:

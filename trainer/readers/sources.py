@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 from ..errors import ViperharError
 from . import devices, labels, own_files
-from .found import Found
+from .found import Doubt, Found
 from .hints import Hints
 from .sets import SETS, hapt
 
@@ -26,9 +26,18 @@ def read(*sources: str | Path, hints: Hints | None = None, own_share: float = OW
         own = own_files.read(paths, hints)
         parts.append(_weighted(own, Found.joined(parts), own_share) if parts else own)
     found = Found.joined(parts)
+    if not paths:
+        found.doubts += _unused_options(hints)
     if hints.relabel:
         found.recordings = labels.relabelled(found.recordings, hints.relabel)
     return found
+
+
+def _unused_options(hints: Hints) -> list[Doubt]:
+    """A data set is read as it was published, so only the choice of its position and its labels' names can change."""
+    given = [field.name for field in fields(hints) if getattr(hints, field.name) != field.default]
+    flags = ", ".join("--" + name.replace("_", "-") for name in given if name not in ("device", "relabel"))
+    return [Doubt("", f"a data set is read as it was published, so these were ignored: {flags}")] if flags else []
 
 
 def _dataset(source: str | Path) -> Found | None:

@@ -1,200 +1,107 @@
-"""Trains the compact SVM: picks features, places a few support vectors, quantises, and refits the weights."""
+"""The default method for activities, `--method compact`: a budgeted SVM on features chosen for the data at hand."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..inference.classifiers import ClassifierOutput, nll
+from ..inference.classifiers import ClassifierOutput, scores_to_nll
 from ..inference.classifiers.budgeted_svm import BudgetedSvm
-from ..inference.classifiers.kernel import GAMMA_ONE, Kernel
 from ..inference.classifiers.rejecting_svm import RejectingSvm
-from ..inference.features.time_domain import TimeDomainFeatures
-from ..inference.intmath import BIAS, iexp2
-from ..inference.quantiser import MAX_BITS, Quantiser
-from ..recording import Floats, Ints
-from . import rejection, schedule
+from ..inference.features.time_domain import OCTAVE
+from ..inference.intmath import BIAS
+from ..inference.quantiser import Quantiser
+from ..recording import Ints
 from .augmented_features import AugmentedFeatures, candidate_features
-from .budget import TABLE_STEPS, Budget
+from .budget import ActivityBudget
+from .cadence import fit_step_counter
 from .dataset import Dataset
-from .gait import step_counter
-from .optimiser import BATCH, Optimiser, Parameters
-from .options import Options, TrainedStages
+from .folds import Fold, window_folds
+from .options import Options
+from .rejection import REJECT_VECTORS, reject_running
+from .results import TrainedStages
+from .svm import FittedSvm, fit_svm
+from .temperature import calibrated_temperature
 from .window_sampler import WindowSampler
 
-_WIDTH = 2.2  # halvings of the kernel between windows a standard deviation apart in every feature
-_MOST_BATCHES = 200  # in a round
-KERNEL_BITS = 14
-_LEVELS = 1 << MAX_BITS
-_OCTAVE = 256  # in a deviation
-_MOVING = BIAS + (15 + 7) * _OCTAVE  # a deviation of 1/32 g
-_FENCE_OCTAVES = 0.75  # how far beyond nearly all that a class has shown a deviation may go
-_NEAREST_SHARE = 0.85  # the same for the nearest support vector's kernel value
-
-
-class Fit(NamedTuple):
-    columns: Ints  # in the whole bank
-    quantiser: Quantiser
-    svm: BudgetedSvm
-    margin: float  # the integer score for a fixed float one, to compare the scores of different fits
-
-    def quantised(self, features: Ints) -> Ints:
-        return self.quantiser.quantise(features[:, self.columns].astype(np.int64))
-
-    def classify(self, augmented: AugmentedFeatures, windows: Ints) -> ClassifierOutput:
-        return self.svm.classify(self.quantised(augmented.real[windows]))
+# A window is `unknown` only if it lies well beyond nearly all the examples, so that a new person is not rejected.
+_GATE_PERCENTILE = 99.8
+_GATE_MARGIN = round(0.75 * OCTAVE)
+_KERNEL_PERCENTILE = 0.1
+_KERNEL_MARGIN = 0.85
+_MOVING = BIAS + (15 + 7) * OCTAVE  # This is the feature for a deviation of 1/32 g.
 
 
 def train(dataset: Dataset, options: Options) -> TrainedStages:
     rng = np.random.default_rng(options.seed)
-    budget = Budget.of(dataset.classes, candidate_features(dataset, options), dataset.refuses, options)
+    budget = ActivityBudget.of(dataset.classes, candidate_features(dataset, options), dataset.has_rejects, options)
     augmented = AugmentedFeatures(dataset, options, rng)
-    folds = dataset.folds(options.folds, rng)
+    folds = window_folds(dataset, options.folds, rng)
+
+    # The first SVM learns from everything, and each of the others from one fold.
     parts = [dataset.labelled, *(fold.train for fold in folds)]
-    jobs = [(augmented, part, budget, own_rng) for part, own_rng in zip(parts, rng.spawn(len(parts)), strict=True)]
-    final, *fits = options.map("Learning and cross-validating", fit, jobs)
-
+    jobs = [(augmented, part, budget, part_rng) for part, part_rng in zip(parts, rng.spawn(len(parts)), strict=True)]
+    fits = options.map("Learning and cross-validating", fit, jobs)
     if options.refuse_faster:
-        final, *fits = _refusing_faster((final, *fits), parts, augmented, options, rng)
-        budget = replace(budget, refuses=True, with_reject_row=rejection.VECTORS)
+        fits = reject_running(fits, parts, augmented, options, rng)
+        budget = replace(budget, has_reject_row=True, reject_vectors=REJECT_VECTORS)
+    final, *fold_fits = fits
 
-    scores = np.zeros((len(dataset.labels), len(dataset.classes)), np.int64)
-    raw = np.zeros(len(dataset.labels), np.int64)
-    for fold, each in zip(folds, fits, strict=True):
-        output = each.classify(augmented, fold.held)
-        scores[fold.held], raw[fold.held] = (
-            np.rint(output.scores[:, : scores.shape[1]] * (final.margin / each.margin)),
-            output.raw,
-        )
-    named = (dataset.labels >= 0) & (dataset.labels < len(dataset.classes))
-    temperature = calibrated_temperature(scores[named], dataset.labels[named], final.margin)
-    steps = step_counter(dataset, options.steps, final.margin / temperature) if options.steps else None
-    feature_set = augmented.feature_set.only(final.columns)
-    settings = {
-        "features": len(feature_set.specs),
-        "support vectors": len(final.svm.kernel.vectors),
-        "cycles": budget.cycles(feature_set.specs),
-    }
-    held_out = ClassifierOutput(scores, nll(scores, temperature), raw)
+    scores, raw = _held_out_answers(augmented, folds, fold_fits, final)
+    of_a_class = np.isin(dataset.labels, range(len(dataset.classes)))
+    temperature = calibrated_temperature(scores[of_a_class], dataset.labels[of_a_class], final.unit_score)
+    features = augmented.candidates.only(final.columns)
     return TrainedStages(
-        feature_set, final.quantiser, replace(final.svm, temperature=temperature), held_out, dict(settings), steps
+        features=features,
+        quantiser=final.quantiser,
+        classifier=replace(final.svm, temperature=temperature),
+        held_out=ClassifierOutput(scores, scores_to_nll(scores, temperature), raw),
+        settings={
+            "features": len(features.specs),
+            "support vectors": len(final.svm.kernel.vectors),
+            "cycles": budget.cycles(features.specs),
+        },
+        steps=fit_step_counter(dataset, options.steps, final.unit_score / temperature) if options.steps else None,
     )
 
 
-def fit(augmented: AugmentedFeatures, windows: Ints, budget: Budget, rng: np.random.Generator) -> Fit:
+def fit(augmented: AugmentedFeatures, windows: Ints, budget: ActivityBudget, rng: np.random.Generator) -> FittedSvm:
+    """Fits an SVM to these windows, and then sets the limits beyond which it answers `unknown`."""
     sampler = WindowSampler(augmented, windows, rng)
-    draws = draws_for(len(windows))
-    columns, scales, vectors, weights = _learn(sampler, augmented.feature_set, budget, draws)
-    quantiser, gamma = quantiser_for(sampler.named, scales, budget.signals)
-    kernel = Kernel.of(quantiser.quantise(np.rint(vectors).astype(np.int64)), gamma, KERNEL_BITS, TABLE_STEPS)
-
-    rounded = Parameters(np.ones((1, len(columns)), np.float32), kernel.vectors.astype(np.float32), weights)
-    optimiser = Optimiser(rounded, gamma / GAMMA_ONE * len(columns), moves="weights")
-    for rate in schedule.REFIT_RATES:
-        points, labels = sampler.draw(draws)
-        quantised = quantiser.quantise(np.rint(points).astype(np.int64)).astype(np.float32)
-        optimiser.run(quantised, labels, rate)
-    gain = 127 / float(np.abs(weights).max())
-
-    quantised = quantiser.quantise(sampler.named.astype(np.int64))
-    nearest = int(_NEAREST_SHARE * np.percentile(kernel.evaluate(quantised).max(axis=1), 0.1))
-    range_gates = _fences(sampler, quantiser, budget.signals)
-    svm = (BudgetedSvm if sampler.rows == sampler.classes else RejectingSvm)(
-        kernel, np.rint(weights * gain).astype(np.int64), 1, nearest, range_gates
+    fitted = fit_svm(sampler, budget)
+    kernel = fitted.svm.kernel
+    largest_kernels = kernel.evaluate(fitted.quantiser.quantise(sampler.known)).max(axis=1)
+    svm = (RejectingSvm if augmented.dataset.has_rejects else BudgetedSvm)(
+        kernel,
+        fitted.svm.weights,
+        temperature=1,
+        min_kernel=int(_KERNEL_MARGIN * np.percentile(largest_kernels, _KERNEL_PERCENTILE)),
+        range_gates=_range_gates(sampler, fitted.quantiser, budget.gated),
     )
-    return Fit(columns, quantiser, svm, gain * kernel.peak)
+    return replace(fitted, svm=svm)
 
 
-def _refusing_faster(
-    fits: Sequence[Fit], parts: Sequence[Ints], augmented: AugmentedFeatures, options: Options, rng: np.random.Generator
-) -> list[Fit]:
-    """Each fit, which learnt from its part of the windows, with a refusal of running grafted on."""
-    hurried, their_windows = rejection.hurried(augmented, options.refuse_faster, rng)
-    running = rejection.running(augmented, options.refuse_faster, rng)
-    unknown = augmented.dataset.labels[augmented.origins] == len(augmented.dataset.classes)
-
-    def graft(fit: Fit, windows: Ints, own_rng: np.random.Generator) -> Fit:
-        own = np.isin(augmented.origins, windows)
-        known = np.vstack([augmented.features[own & ~unknown], hurried[np.isin(their_windows, windows)]])
-        refused = np.vstack([augmented.features[own & unknown], running])
-        return fit._replace(
-            svm=rejection.with_reject_row(fit.svm, fit.quantised(known), fit.quantised(refused), own_rng)
-        )
-
-    return options.map("Learning what to refuse", graft, list(zip(fits, parts, rng.spawn(len(fits)), strict=True)))
-
-
-def draws_for(windows: int) -> int:
-    """Examples in a round. Only very large data repays more than 60 batches."""
-    return BATCH * int(np.clip(windows // 100, 10, np.clip(windows // 1000, 60, _MOST_BATCHES)))
-
-
-def _learn(
-    sampler: WindowSampler, feature_set: TimeDomainFeatures, budget: Budget, draws: int
-) -> tuple[Ints, Floats, Floats, np.ndarray]:
-    """Starts from the whole bank and drops, a few at a time, the features that do least for their cycles.
-
-    Returns the columns kept, and the scales, vectors and weights in the features' own units.
-    """
-    columns = np.arange(len(feature_set.specs))
-    prices = np.array([budget.price(spec) for spec in feature_set.specs])
-    mean, spread = sampler.named.mean(axis=0), np.maximum(sampler.named.std(axis=0), 8)
-    seeds = sampler.seeds(budget.vectors)
-    weights = 0.3 * ((sampler.labels[seeds] == np.arange(sampler.rows)[:, None]) - 1 / sampler.rows)
-    start = (np.ones((1, len(columns))), (sampler.features[seeds] - mean) / spread, weights)
-    optimiser = Optimiser(Parameters(*(part.astype(np.float32) for part in start)), _WIDTH)
-    for number in range(schedule.ROUNDS):
-        points, labels = sampler.draw(draws)
-        points -= mean[columns].astype(np.float32)
-        points /= spread[columns].astype(np.float32)
-        optimiser.run(points, labels, schedule.rate(number))
-        if number in schedule.PRUNING:
-            merit = optimiser.scales * optimiser.parameters.vectors.std(axis=0) / np.sqrt(prices[columns])
-            merit[: budget.signals] = np.inf  # the deviations stay, for the fences
-            ranking = np.argsort(-merit, kind="stable")
-            final = budget.features
-            while budget.cycles([feature_set.specs[column] for column in columns[ranking[:final]]]) > budget.max_cycles:
-                final -= 1
-            kept = np.sort(ranking[: schedule.features_left(number, len(feature_set.specs), final)])
-            columns = columns[kept]
-            optimiser.keep(kept)
-            sampler.keep(kept)
-    _, vectors, weights = optimiser.parameters
-    return columns, optimiser.scales / spread[columns], vectors * spread[columns] + mean[columns], weights
-
-
-def quantiser_for(features: Ints, scales: Floats, gated: int) -> tuple[Quantiser, int]:
-    """Folds the scales into the gains, as finely as lets every feature's range fit; returns gamma too."""
-    low, high = features.min(axis=0).astype(float), features.max(axis=0).astype(float)
-    low[:gated] -= 2 * _OCTAVE
-    high[:gated] += 2 * _OCTAVE
-    gamma = int(np.clip(np.ceil(GAMMA_ONE * (scales * (high - low)).max() / _LEVELS), 1, GAMMA_ONE - 1))
-    spans = _LEVELS * gamma / GAMMA_ONE / np.maximum(scales, 1e-9)
-    spans[:gated] = np.minimum(spans[:gated], _LEVELS * _OCTAVE / 2)  # a fence needs two levels an octave
-    start = np.maximum((low + high - spans) / 2, 0)
-    return Quantiser.spanning(start, start + spans, MAX_BITS), gamma
-
-
-def _fences(sampler: WindowSampler, quantiser: Quantiser, gated: int) -> Ints:
-    """Limits for each class's deviations. A still class has no lower limit: a sensor may be quieter than any seen."""
-    range_gates = np.tile([0, quantiser.top], (sampler.classes, gated, 1))
+def _range_gates(sampler: WindowSampler, quantiser: Quantiser, gated: int) -> Ints:
+    """Limits each class's deviations. A still class has no lower limit, since a sensor may be quieter than any seen."""
+    gates = np.tile([0, quantiser.top], (sampler.classes, gated, 1))
     for c in np.unique(sampler.labels[sampler.labels < sampler.classes]):
         own = sampler.features[sampler.labels == c].astype(np.int64)
-        margin = round(_FENCE_OCTAVES * _OCTAVE)
-        range_gates[c, :, 1] = quantiser.quantise(np.percentile(own, 99.8, axis=0).astype(np.int64) + margin)[:gated]
-        if np.percentile(own[:, :3].max(axis=1), 1) > _MOVING:
-            range_gates[c, :, 0] = quantiser.quantise(own.min(axis=0) - 2 * margin)[:gated]
-    return range_gates
+        highest = np.percentile(own, _GATE_PERCENTILE, axis=0).astype(np.int64)
+        gates[c, :, 1] = quantiser.quantise(highest + _GATE_MARGIN)[:gated]
+        always_moves = np.percentile(own[:, :3].max(axis=1), 1) > _MOVING
+        if always_moves:
+            gates[c, :, 0] = quantiser.quantise(own.min(axis=0) - 2 * _GATE_MARGIN)[:gated]
+    return gates
 
 
-def calibrated_temperature(scores: Ints, labels: Ints, margin: float) -> int:
-    """The unit at which 2 ** -cost best matches how often each class is the true one (the Brier score)."""
-
-    def error(temperature: int) -> int:
-        shares = iexp2(nll(scores, temperature) << 4)
-        chances = (shares << 10) // shares.sum(axis=1, keepdims=True)
-        chances[np.arange(len(labels)), labels] -= 1 << 10
-        return int((chances * chances).sum())
-
-    return min((max(round(margin / divisor), 1) for divisor in range(800, 30, -10)), key=error)
+def _held_out_answers(
+    augmented: AugmentedFeatures, folds: Sequence[Fold], fits: Sequence[FittedSvm], final: FittedSvm
+) -> tuple[Ints, Ints]:
+    """Returns each window's scores, on the final SVM's scale, and its answer, from the SVM that had not seen it."""
+    windows, classes = len(augmented.real), len(augmented.dataset.classes)
+    scores, raw = np.zeros((windows, classes), np.int64), np.zeros(windows, np.int64)
+    for fold, fitted in zip(folds, fits, strict=True):
+        output = fitted.classify(augmented.real[fold.held])
+        scores[fold.held] = fitted.rescale(output.scores[:, :classes], final)
+        raw[fold.held] = output.raw
+    return scores, raw

@@ -1,4 +1,4 @@
-"""The whole bank's features for every window, and for variations of the labelled ones."""
+"""Extracts every candidate feature of every window, and of augmented copies of the labelled ones."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -7,69 +7,87 @@ import numpy as np
 
 from ..inference.features.gravity_aligned import GravityAlignedFeatures
 from ..inference.features.time_domain import TimeDomainFeatures
-from ..recording import Floats, Ints
-from . import gait
-from .augment import windows as window_augmentation
-from .augment.windows import AugmentationRange
+from ..recording import Floats, Ints, saturate
+from . import cadence
+from .augment import gait
+from .augment.windows import AugmentationRange, randomly_oriented, slightly_rotated, time_warped
 from .dataset import Dataset
 from .options import Options
 
-_MAX_WINDOWS = 16000  # from each data set
-_VARIATIONS = 4
-_PUT_DOWN = AugmentationRange(gain=(0, 0.01))  # on a table, stiller than any wearer
+_MAX_WINDOWS_PER_DATA_SET = 16_000  # This bounds the memory that training needs.
+_COPIES = 4
+_WINDOWS_PER_JOB = 1024
+_ON_A_TABLE = AugmentationRange(gain=(0, 0.01))  # A board that was put down is stiller than any wearer.
+_ON_A_TABLE_STRIDE = 4  # Such windows are all alike, so one in this many is enough.
 
 
 class Augmentation(NamedTuple):
+    """Asks for one altered copy of each of these windows."""
+
     windows: Ints
     ranges: AugmentationRange = AugmentationRange()
     effect: Callable[[Floats, np.random.Generator], Floats] = lambda motion, rng: motion
 
 
 def candidate_features(dataset: Dataset, options: Options) -> TimeDomainFeatures:
-    return (GravityAlignedFeatures if options.any_orientation else TimeDomainFeatures).whole(
-        dataset.channels(options.sensors)
-    )
+    feature_set = GravityAlignedFeatures if options.any_orientation else TimeDomainFeatures
+    return feature_set.all_candidates(dataset.channels(options.sensors))
 
 
 class AugmentedFeatures:
-    """`features`, `origins` and `weights` have a row for each example; its origin is a window of the dataset."""
+    """`real` has a row for each window of the dataset.
+
+    `features`, `origins` and `weights` have a row for each example, real or augmented. Its origin is its window.
+    """
 
     def __init__(self, dataset: Dataset, options: Options, rng: np.random.Generator) -> None:
         self.dataset, self._options = dataset, options
-        self.feature_set = candidate_features(dataset, options)
-        self.real = dataset.extract(self.feature_set, options)
-        self._windows = windows = dataset.thin(dataset.labelled, _MAX_WINDOWS * (dataset.sources.max() + 1), rng)
-        augmentations = [Augmentation(windows)] * _VARIATIONS
-        augmentations += [Augmentation(self.showing(name), gait.slower(dataset, name)) for name in options.steps]
-        if options.steps and (stillest := gait.stillest(dataset)) not in options.steps:
-            augmentations.append(Augmentation(self.showing(stillest), effect=gait.jolted))
-            augmentations.append(Augmentation(self.showing(stillest)[::4], _PUT_DOWN))
-        self.features = np.vstack([self.real[windows], self.measure(augmentations, rng)])
-        self.origins = np.concatenate([windows, *(augmentation.windows for augmentation in augmentations)])
-        self.weights = dataset.standing_for(windows)[self.origins]
+        self.candidates = candidate_features(dataset, options)
+        self.real = dataset.extract(self.candidates, options)
+        limit = _MAX_WINDOWS_PER_DATA_SET * (dataset.sources.max() + 1)
+        self._windows = windows = dataset.subsample(dataset.labelled, limit, rng)
 
-    def showing(self, *activities: str) -> Ints:
+        augmentations = [Augmentation(windows)] * _COPIES + self._for_counting_steps()
+        self.features = np.vstack([self.real[windows], self.extract(augmentations, rng)])
+        self.origins = np.concatenate([windows, *(augmentation.windows for augmentation in augmentations)])
+        self.weights = dataset.importance_weights(windows)[self.origins]
+
+    def windows_of(self, *activities: str) -> Ints:
         labels = [self.dataset.classes.index(name) for name in activities]
         return self._windows[np.isin(self.dataset.labels[self._windows], labels)]
 
-    def measure(self, augmentations: Sequence[Augmentation], rng: np.random.Generator) -> Ints:
-        worn = (
-            window_augmentation.randomly_oriented
-            if self._options.any_orientation
-            else window_augmentation.slightly_rotated
-        )
+    def extract(self, augmentations: Sequence[Augmentation], rng: np.random.Generator) -> Ints:
+        """Makes the copies, and returns their candidate features."""
+        reorient = randomly_oriented if self._options.any_orientation else slightly_rotated
 
-        def vary(augmentation: Augmentation, own_rng: np.random.Generator) -> Ints:
-            motion = window_augmentation.time_warped(
-                self.dataset, augmentation.windows, augmentation.ranges, self.feature_set.channels, own_rng
-            )
-            motion = worn(augmentation.effect(motion, own_rng), own_rng)
-            return self.feature_set.of_windows(window_augmentation.as_counts(motion)).astype(np.int32)
+        def extract_part(part: Augmentation, part_rng: np.random.Generator) -> Ints:
+            motion = time_warped(self.dataset, part.windows, part.ranges, self.candidates.channels, part_rng)
+            motion = reorient(part.effect(motion, part_rng), part_rng)
+            by_channel = np.ascontiguousarray(saturate(motion).transpose(2, 0, 1), np.int64)
+            return self.candidates.of_windows(by_channel).astype(np.int32)
 
         parts = [
-            augmentation._replace(windows=part)
+            augmentation._replace(windows=windows)
             for augmentation in augmentations
-            for part in np.array_split(augmentation.windows, len(augmentation.windows) // 1024 + 1)
+            for windows in np.array_split(augmentation.windows, len(augmentation.windows) // _WINDOWS_PER_JOB + 1)
         ]
-        jobs = list(zip(parts, rng.spawn(len(parts)), strict=True))
-        return np.vstack(self._options.map("Varying the windows", vary, jobs))
+        return np.vstack(self._options.map("Augmenting", extract_part, zip(parts, rng.spawn(len(parts)), strict=True)))
+
+    def _for_counting_steps(self) -> list[Augmentation]:
+        """Makes up what a laboratory lacks, and a step counter meets daily: slow gait, vehicles and tables."""
+        dataset, gaits = self.dataset, self._options.steps
+        augmentations = [
+            Augmentation(self.windows_of(name), gait.slower(cadence.hertz(dataset, name))) for name in gaits
+        ]
+        if gaits and (stillest := _stillest_class(dataset)) not in gaits:
+            augmentations.append(Augmentation(self.windows_of(stillest), effect=gait.in_a_vehicle))
+            augmentations.append(Augmentation(self.windows_of(stillest)[::_ON_A_TABLE_STRIDE], _ON_A_TABLE))
+        return augmentations
+
+
+def _stillest_class(dataset: Dataset) -> str:
+    def jerk(activity: str) -> float:
+        stretches = (samples.astype(int) for samples in dataset.accelerations(activity) if len(samples) > 1)
+        return float(np.median([np.abs(np.diff(samples, axis=0)).mean() for samples in stretches]))
+
+    return min(dataset.classes, key=jerk)

@@ -1,98 +1,160 @@
-"""What a compact model will cost, and how large it may be."""
+"""Turns limits in bytes and cycles into the number of features and support vectors that an SVM may have."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from ..errors import ViperharError
 from ..inference.classifiers.kernel import LANES
 from ..inference.features.time_domain import FeatureSpec, TimeDomainFeatures
-from ..inference.model_file import MAX_FEATURES
-from . import rejection
+from ..inference.model_file import MAX_BYTES, MAX_FEATURES
+from ..recording import Floats, Ints
+from . import cycle_model
 from .options import Options
+from .rejection import REJECT_VECTORS
+from .svm import KERNEL_TABLE_STEPS
 
-TABLE_STEPS = 32
-# The defaults, for up to six classes. More classes get more.
-_BYTES, _CYCLES = 3000, 100_000
+# A model of activities has these limits by default. They grow in proportion if it has more classes.
+_DEFAULT_BYTES, _DEFAULT_CYCLES, _DEFAULT_CLASSES = 3000, 100_000, 6
 _MAX_VECTORS = 256
-_FEATURES_PER_VECTOR, _UPRIGHT_FEATURES_PER_VECTOR = 2, 0.7  # by cross-validation, for a given number of bytes
+# Cross-validation favoured these ratios for a given number of bytes. Gravity-aligned features need more vectors.
+_FEATURES_PER_VECTOR, _ALIGNED_FEATURES_PER_VECTOR = 2, 0.7
+_MIN_UNGATED_FEATURES = 3
+_DOT_PRODUCTS_PER_FEATURE = 3 / 4  # This is assumed until the features have been chosen.
 
-# Cycles on the emulated RP2040, fitted to `viperhar bench` and rounded up. A test checks them against it.
-_FIXED, _PER_SIGNAL, _PER_CLASS, _PER_NAME_BYTE = 34000, 2650, 1000, 60
-_PER_FEATURE, _PER_SUM, _PER_VECTOR, _PER_LEVEL, _PER_WEIGHT = 240, 400, 100, 3.7, 8
-_UPRIGHT, _STEPS = {3: 17000, 6: 22500}, 16000  # the first by channels
+# These are sizes in the model file (docs/model-file.md).
+_FIXED_BYTES = 48 + 2 * KERNEL_TABLE_STEPS  # They hold the header, the stages' own fields, the table and the CRC.
+_FEATURE_BYTES = 6  # They hold its spec, and the quantiser's offset and gain.
+_GATE_BYTES = 2
+_STEADY_CLASS_BYTES = 4
+
+# A detector has no limit in cycles, because it classifies only now and then. It has this many features, and gets 21
+# support vectors for each class, within bounds that keep it near 4 kB.
+_DETECTOR_FEATURES = 48
+_DETECTOR_VECTORS_PER_CLASS, _DETECTOR_SPARE_VECTORS = 21, 2
+_DETECTOR_VECTORS = (64, 72)
+_MIN_VECTORS_PER_ROW = 2
+# These sizes are rounded up, to allow for padding.
+_DETECTOR_FIXED_BYTES, _DETECTOR_NAME_BYTES, _DETECTOR_FEATURE_BYTES = 200, 24, 9
 
 
 @dataclass(frozen=True)
-class Budget:
+class ActivityBudget:
     classes: tuple[str, ...]
-    signals: int
-    features: int  # at most
+    candidates: TimeDomainFeatures
+    features: int  # It may end with fewer, if those that it chooses are dear.
     vectors: int
-    max_cycles: int
-    refuses: bool = False  # with a further row of weights
-    reject_vectors: int = 0  # vectors that are added afterwards
-    extra_cycles: int = 0  # to turn the window upright, and to count steps
+    max_cycles: float = math.inf
+    has_reject_row: bool = False
+    reject_vectors: int = 0  # These are added after the SVM has been fitted.
+    extra_cycles: int = 0  # They align the window with gravity, and count steps.
 
     @classmethod
-    def of(cls, classes: tuple[str, ...], feature_set: TimeDomainFeatures, refuses: bool, options: Options) -> Self:
-        """The largest shape that fits, allowing three sums of products for every four features.
+    def of(cls, classes: tuple[str, ...], candidates: TimeDomainFeatures, has_rejects: bool, options: Options) -> Self:
+        """Finds the largest shape that fits. Extras come on top of the default limits, but within any that is given."""
+        growth = max(len(classes) / _DEFAULT_CLASSES, 1)
+        extra_cycles = cycle_model.GRAVITY_ALIGNMENT[candidates.channels] if options.any_orientation else 0
+        extra_cycles += cycle_model.STEP_COUNTER if options.steps else 0
+        reject_vectors = REJECT_VECTORS if options.refuse_faster and (options.max_bytes or options.max_cycles) else 0
+        has_reject_row = has_rejects or bool(reject_vectors)
+        max_bytes = options.max_bytes or round(_DEFAULT_BYTES * growth)
+        max_cycles = (
+            options.max_cycles or round(_DEFAULT_CYCLES * max(growth, max_bytes / _DEFAULT_BYTES)) + extra_cycles
+        )
 
-        Extras come on top of the default limits, but have to fit within limits that are given.
-        """
-        signals, growth = feature_set.channels + 1, max(len(classes) / 6, 1)
-        extra = _UPRIGHT[feature_set.channels] * options.any_orientation + _STEPS * bool(options.steps)
-        reject_vectors = rejection.VECTORS * bool(options.refuse_faster and (options.max_bytes or options.max_cycles))
-        max_bytes = options.max_bytes or round(_BYTES * growth)
-        max_cycles = options.max_cycles or round(_CYCLES * max(growth, max_bytes / _BYTES)) + extra
-        least = -(-(len(classes) + refuses) // LANES) * LANES
+        # The kernel takes support vectors in fours, and features in pairs.
+        fewest_vectors = _round_up(len(classes) + has_rejects, LANES)
+        fewest_features = _round_up(candidates.signal_count + _MIN_UNGATED_FEATURES, 2)
         shapes = [
-            cls(classes, signals, features, vectors, max_cycles, refuses or bool(reject_vectors), reject_vectors, extra)
-            for vectors in range(least, _MAX_VECTORS + 1, LANES)
-            for features in range(signals + 4 - signals % 2, min(len(feature_set.specs), MAX_FEATURES) + 1, 2)
+            cls(classes, candidates, features, vectors, max_cycles, has_reject_row, reject_vectors, extra_cycles)
+            for vectors in range(fewest_vectors, _MAX_VECTORS + 1, LANES)
+            for features in range(fewest_features, min(len(candidates.specs), MAX_FEATURES) + 1, 2)
         ]
         if shapes[0].bytes > max_bytes:
             raise ViperharError(f"the smallest model takes {shapes[0].bytes} bytes; raise --max-bytes")
-        if shapes[0].plain_cycles > max_cycles:
-            raise ViperharError(f"the smallest model takes {shapes[0].plain_cycles} cycles; raise --max-cycles")
-        ratio = (_UPRIGHT_FEATURES_PER_VECTOR if options.any_orientation else _FEATURES_PER_VECTOR) / growth
+        if shapes[0].typical_cycles > max_cycles:
+            raise ViperharError(f"the smallest model takes {shapes[0].typical_cycles} cycles; raise --max-cycles")
+
+        ratio = (_ALIGNED_FEATURES_PER_VECTOR if options.any_orientation else _FEATURES_PER_VECTOR) / growth
+        fitting = (shape for shape in shapes if shape.bytes <= max_bytes and shape.typical_cycles <= max_cycles)
         return max(
-            (shape for shape in shapes if shape.bytes <= max_bytes and shape.plain_cycles <= max_cycles),
-            key=lambda shape: (min(shape.features, ratio * shape.vectors), shape.features * shape.vectors),
+            fitting, key=lambda shape: (min(shape.features, ratio * shape.vectors), shape.features * shape.vectors)
         )
 
     @property
-    def bytes(self) -> int:
-        classes, names = len(self.classes), len("\n".join(self.classes).encode())
-        vectors = (self.vectors + self.reject_vectors) * (self.features + classes + self.refuses)
-        items = [names, 6 * self.features, vectors, 2 * classes * self.signals]
-        if self.refuses or self.extra_cycles:  # version 2 of the file
-            items += [4, 1 + classes]
-        return 48 + 2 * TABLE_STEPS + sum(size + -size % 4 for size in items)
+    def gated(self) -> int:
+        """Each signal's deviation has a range gate."""
+        return self.candidates.signal_count
 
     @property
-    def plain_cycles(self) -> int:
-        return self._cycles(self.features, (self.features - self.signals) * 3 // 4)
+    def bytes(self) -> int:
+        classes = len(self.classes)
+        items = [
+            _name_bytes(self.classes),
+            _FEATURE_BYTES * self.features,
+            (self.vectors + self.reject_vectors) * (self.features + classes + self.has_reject_row),
+            _GATE_BYTES * classes * self.gated,
+        ]
+        if self.has_reject_row or self.extra_cycles:  # Version 2 of the file also has steady classes, and cadences.
+            items += [_STEADY_CLASS_BYTES, 1 + classes]
+        return _FIXED_BYTES + sum(_round_up(size, 4) for size in items)
+
+    @property
+    def typical_cycles(self) -> int:
+        return self._cycles(self.features, int((self.features - self.gated) * _DOT_PRODUCTS_PER_FEATURE))
 
     def cycles(self, specs: Sequence[FeatureSpec]) -> int:
-        return self._cycles(len(specs), sum(spec.sums for spec in specs))
+        return self._cycles(len(specs), sum(spec.dot_products for spec in specs))
 
-    def price(self, spec: FeatureSpec) -> int:
-        """The cycles that one feature adds."""
-        return self._cycles(1, spec.sums) - self._cycles(0, 0)
+    def prices(self, columns: Ints) -> Floats:
+        """Returns the cycles that each feature adds."""
+        with_none = self.cycles([])
+        return np.array([self.cycles([spec]) - with_none for spec in self.candidates.only(columns).specs], float)
 
-    def _cycles(self, features: int, sums: int) -> int:
-        per_vector = vector_cycles(features) + _PER_WEIGHT * (len(self.classes) + self.refuses)
-        front = front_cycles(self.classes, self.signals, features, sums) + self.extra_cycles
-        return round(front + per_vector * (self.vectors + self.reject_vectors))
+    def affordable(self, ranked_columns: Ints) -> int:
+        specs, count = self.candidates.only(ranked_columns).specs, self.features
+        while self.cycles(specs[:count]) > self.max_cycles:
+            count -= 1
+        return count
+
+    def _cycles(self, features: int, dot_products: int) -> int:
+        rows = len(self.classes) + self.has_reject_row
+        per_vector = cycle_model.per_vector(features) + cycle_model.PER_WEIGHT * rows
+        rest = cycle_model.without_vectors(self.classes, self.gated, features, dot_products) + self.extra_cycles
+        return round(rest + per_vector * (self.vectors + self.reject_vectors))
 
 
-def front_cycles(classes: Sequence[str], signals: int, features: int, sums: int) -> int:
-    """Everything in a window but the support vectors and their weights."""
-    longest = max(len(name.encode()) for name in classes)
-    fixed = _FIXED + _PER_SIGNAL * signals + _PER_CLASS * len(classes) + _PER_NAME_BYTE * longest
-    return fixed + _PER_FEATURE * features + _PER_SUM * sums
+@dataclass(frozen=True)
+class EventBudget:
+    features: int
+    vectors: int
+    gated: int = 0
+
+    @classmethod
+    def of(cls, classes: tuple[str, ...], candidates: int, max_bytes: int | None) -> Self:
+        features, rows = min(_DETECTOR_FEATURES, candidates), len(classes) + 1
+        names = max(_DETECTOR_NAME_BYTES * len(classes), _name_bytes(classes))
+        room = (max_bytes or MAX_BYTES) - _DETECTOR_FIXED_BYTES - names - _DETECTOR_FEATURE_BYTES * features
+        vector_bytes = features + rows + 1  # The one more pads an odd number of features.
+        wanted = int(np.clip(_DETECTOR_VECTORS_PER_CLASS * len(classes) + _DETECTOR_SPARE_VECTORS, *_DETECTOR_VECTORS))
+        vectors = min(room // vector_bytes, wanted) // LANES * LANES
+        if vectors < _MIN_VECTORS_PER_ROW * rows:
+            raise ViperharError(f"--max-bytes {max_bytes} is too small for a detector of {len(classes)} events")
+        return cls(features, vectors)
+
+    def prices(self, columns: Ints) -> Floats:
+        return np.ones(len(columns))
+
+    def affordable(self, ranked_columns: Ints) -> int:
+        return self.features
 
 
-def vector_cycles(features: int) -> float:
-    return _PER_VECTOR + _PER_LEVEL * features
+def _name_bytes(classes: Sequence[str]) -> int:
+    return len("\n".join(classes).encode())
+
+
+def _round_up(number: int, multiple: int) -> int:
+    return math.ceil(number / multiple) * multiple

@@ -1,108 +1,85 @@
-"""The windows to learn from, and their division into folds for cross-validation."""
+"""The windows that a model of activities learns from."""
 
-import re
-import shlex
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import ViperharError
-from ..inference.features import FeatureSet
-from ..inference.model import UNKNOWN
-from ..inference.model_file import MAX_CLASSES, MAX_NAME_BYTES
-from ..recording import HOP_SECONDS, Floats, Ints, Recording, Samples
+from ..inference.features import WindowFeatures
+from ..inference.model_file import MAX_CLASSES
+from ..labels import UNLABELLED, check_name, window_labels
+from ..recording import HOP_SECONDS, UNKNOWN, Floats, Ints, Recording, Samples
 from .options import Options
 
-MIN_WINDOWS = 8  # of each class, so that every fold has some to learn from
-
-
-class Fold(NamedTuple):
-    train: Ints  # labelled windows to learn from
-    held: Ints  # windows to predict, the unlabelled ones too, since smoothing runs through them
+_MIN_WINDOWS = 8  # Each class needs this many, so that every fold has some to learn from.
+_RECORDINGS_PER_JOB = 32
+_MIN_DATA_SETS = 3  # With fewer, leaving one out would leave too little variety to learn from.
 
 
 class Dataset:
-    """Every window of the recordings, in order.
+    """Every window of the recordings, in order. Each array has an entry for each window.
 
-    `labels` index `classes`. One more than the last marks an example to refuse, and -1 no single activity.
+    `labels` index `classes`. One more than the last marks an example to reject, and `UNLABELLED` no single activity.
     """
 
     def __init__(self, recordings: Sequence[Recording]) -> None:
-        self.recordings = [recording for recording in recordings if recording.stretches]
-        self.classes = _classes(self.recordings)
-        self.labels = np.concatenate([recording.labels((*self.classes, UNKNOWN)) for recording in self.recordings])
-        self.labelled = np.flatnonzero(self.labels >= 0)
-        subjects = np.unique([recording.subject for recording in self.recordings], return_inverse=True)[1]
-        self.people = np.repeat(subjects, [recording.windows for recording in self.recordings])
-        self.refuses = bool((self.labels == len(self.classes)).any())
-        sources = np.unique([recording.source for recording in self.recordings], return_inverse=True)[1]
-        self.sources = np.repeat(sources, [recording.windows for recording in self.recordings])
-        self.weights = np.repeat([r.weight for r in self.recordings], [r.windows for r in self.recordings])
-        counts = np.bincount(self.labels[self.labelled], minlength=len(self.classes))[: len(self.classes)]
-        if counts.min() < MIN_WINDOWS:
+        self.recordings = recordings = [recording for recording in recordings if recording.stretches]
+        self.classes = _classes(recordings)
+        self.labels = np.concatenate([window_labels(recording, (*self.classes, UNKNOWN)) for recording in recordings])
+        self.labelled = np.flatnonzero(self.labels != UNLABELLED)
+        self.has_rejects = bool((self.labels == len(self.classes)).any())
+
+        lengths = [recording.windows for recording in recordings]
+        self.people = np.repeat(_numbered([recording.subject for recording in recordings]), lengths)
+        self.sources = np.repeat(_numbered([recording.source for recording in recordings]), lengths)
+        self.weights = np.repeat([recording.weight for recording in recordings], lengths)
+
+        counts = np.bincount(self.labels[self.labelled], minlength=len(self.classes))
+        self.class_counts = counts = counts[: len(self.classes)]
+        if counts.min() < _MIN_WINDOWS:
             raise ViperharError(
                 f"activity {self.classes[counts.argmin()]!r} has {counts.min()} whole windows, and needs "
-                f"{MIN_WINDOWS}; record at least {(MIN_WINDOWS + 2) * HOP_SECONDS:.0f} s of it, or leave it out"
+                f"{_MIN_WINDOWS}; record at least {(_MIN_WINDOWS + 2) * HOP_SECONDS:.0f} s of it, or leave it out"
             )
 
-    def extract(self, features: FeatureSet, options: Options | None = None) -> Ints:
-        def of(recordings: Sequence[Recording]) -> Ints:
+    def extract(self, features: WindowFeatures, options: Options | None = None) -> Ints:
+        def extract_some(recordings: Sequence[Recording]) -> Ints:
             return np.vstack([features.extract(recording.samples).astype(np.int32) for recording in recordings])
 
-        jobs = [(self.recordings[first : first + 32],) for first in range(0, len(self.recordings), 32)]
-        return np.vstack((options or Options()).map("Measuring the windows", of, jobs))
+        starts = range(0, len(self.recordings), _RECORDINGS_PER_JOB)
+        jobs = [(self.recordings[start : start + _RECORDINGS_PER_JOB],) for start in starts]
+        return np.vstack((options or Options()).map("Extracting features", extract_some, jobs))
 
-    def stretches(self, activity: str) -> list[Samples]:
-        """The acceleration in each stretch of it."""
-        return [r.samples[s.start : s.stop, :3] for r in self.recordings for s in r.stretches if s.activity == activity]
+    def accelerations(self, activity: str) -> list[Samples]:
+        """Returns the acceleration in each stretch of an activity."""
+        return [
+            recording.samples[start:stop, :3]
+            for recording in self.recordings
+            for start, stop, name in recording.stretches
+            if name == activity
+        ]
 
     def channels(self, sensors: str | None) -> int:
-        """6 if the gyroscope is wanted, which by default it is when every recording has one; otherwise 3."""
-        without = next((r for r in self.recordings if r.samples.shape[1] < 6), None)
+        """Returns 6 if the gyroscope is wanted, which by default it is when every recording has one; otherwise 3."""
+        without = next((recording for recording in self.recordings if recording.channels < 6), None)
         if without and sensors == "acc+gyro":
             raise ViperharError(f"{without.name} has no gyroscope; use --sensors acc")
         return 3 if without or sensors == "acc" else 6
 
-    def solo_classes(self) -> list[int]:
-        """The classes that only one person performed."""
-        return [c for c in range(len(self.classes)) if len(np.unique(self.people[self.labels == c])) == 1]
+    def people_of(self, label: int) -> Ints:
+        return np.unique(self.people[self.labels == label])
 
-    def folds(self, count: int, rng: np.random.Generator) -> list[Fold]:
-        """Holds out whole data sets, if every activity is in several of three or more, and otherwise whole people."""
-        fold = self.sources % count if self.spans_data_sets() else self._by_person(count, rng)
-        folds = []
-        for number in np.unique(fold):
-            held = fold == number
-            overlaps_held = np.convolve(held & (self.labels >= 0), [1, 1, 1], "same") > 0
-            folds.append(Fold(np.flatnonzero(~overlaps_held & (self.labels >= 0)), np.flatnonzero(held)))
-        return folds
+    def solo_classes(self) -> list[int]:
+        """Returns the classes that only one person performed."""
+        return [c for c in range(len(self.classes)) if len(self.people_of(c)) == 1]
 
     def spans_data_sets(self) -> bool:
-        each = (np.unique(self.sources[self.labels == c]) for c in range(len(self.classes)))
-        return self.sources.max() >= 2 and all(len(sources) > 1 for sources in each)
+        """Tells whether there are enough data sets to leave one out, with every activity in several of them."""
+        sources_by_class = (np.unique(self.sources[self.labels == c]) for c in range(len(self.classes)))
+        return self.sources.max() + 1 >= _MIN_DATA_SETS and all(len(sources) > 1 for sources in sources_by_class)
 
-    def _by_person(self, count: int, rng: np.random.Generator) -> Ints:
-        """An activity that only one person performed is held out by stretches of time."""
-        fold = np.zeros(len(self.labels), np.int64)
-        # Dealing the people of each class in turn spreads even a class that few performed over two folds.
-        dealt: dict[int, int] = {}
-        people_of = (np.unique(self.people[self.labels == c]) for c in range(len(self.classes)))
-        for people in sorted(people_of, key=len):
-            for person in rng.permutation(people):
-                dealt.setdefault(person, len(dealt) % count)
-        for person, number in dealt.items():
-            fold[self.people == person] = number
-        for c in self.solo_classes():
-            windows = np.flatnonzero(self.labels == c)
-            fold[windows] = np.arange(len(windows)) * count // len(windows)
-        if self.solo_classes():  # an unlabelled window goes with the labelled one before it
-            before = np.maximum.accumulate(np.where(self.labels >= 0, np.arange(len(fold)), 0))
-            fold = np.where(self.people[before] == self.people, fold[before], fold)
-        return fold
-
-    def thin(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
-        """At most `limit` of the labelled `windows`, at random; common classes and light windows lose most."""
+    def subsample(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
+        """Draws at most `limit` of these labelled windows. Common classes and light windows lose most."""
         if len(windows) <= limit:
             return windows
         windows = rng.permutation(windows)
@@ -112,18 +89,23 @@ class Dataset:
             rank[members] = np.arange(members.sum()) / self.weights[windows[members]]
         return np.sort(windows[np.argsort(rank, kind="stable")[:limit]])
 
-    def standing_for(self, thinned: Ints) -> Floats:
-        """Each window's weight, raised to make up for the others of its class and weight that `thin` left out."""
+    def subsample_by_weight(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
+        """Does the same for a learner that takes no weights, by first repeating each heavy window."""
+        return self.subsample(np.repeat(windows, np.rint(self.weights[windows]).clip(1).astype(int)), limit, rng)
+
+    def importance_weights(self, subsample: Ints) -> Floats:
+        """Returns each window's weight, raised to make up for those of its class and weight that were left out."""
         groups = np.unique(np.column_stack([self.labels, self.weights]), axis=0, return_inverse=True)[1]
         sizes = np.bincount(groups)
-        return self.weights * (sizes / np.bincount(groups[thinned], minlength=len(sizes)).clip(1))[groups]
-
-    def weighed(self, windows: Ints, limit: int, rng: np.random.Generator) -> Ints:
-        """`thin`, for a learner that takes no weights: a heavy window is repeated instead."""
-        return self.thin(np.repeat(windows, np.rint(self.weights[windows]).clip(1).astype(int)), limit, rng)
+        kept = np.bincount(groups[subsample], minlength=len(sizes)).clip(1)
+        return self.weights * (sizes / kept)[groups]
 
     def accuracy(self, predicted: Ints) -> float:
         return float((predicted == self.labels)[self.labelled].mean())
+
+
+def _numbered(names: list[str]) -> Ints:
+    return np.unique(names, return_inverse=True)[1]
 
 
 def _classes(recordings: Sequence[Recording]) -> tuple[str, ...]:
@@ -135,11 +117,3 @@ def _classes(recordings: Sequence[Recording]) -> tuple[str, ...]:
     if len(names) > MAX_CLASSES:
         raise ViperharError(f"there are {len(names)} activities, and a model holds {MAX_CLASSES}; merge some")
     return tuple(map(check_name, names))
-
-
-def check_name(name: str) -> str:
-    if len(name.encode(errors="replace")) > MAX_NAME_BYTES or min(name) < " ":
-        start, word = re.split(r"[=,\0-\x1f]", name)[0][:40], max(re.findall(r"\w+", name) or ["short"], key=len)
-        remedy = f"rename it, as with --relabel {shlex.quote(f'{start}*={word[:12]}')}"
-        raise ViperharError(f"activity {name!r} must be one line of at most {MAX_NAME_BYTES} bytes; {remedy}")
-    return name

@@ -1,56 +1,60 @@
-"""Training from start to finish, by any method."""
+"""Training from start to finish, for either head and by any method."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import ViperharError
 from ..inference.model import Model
-from ..inference.model_file import MAX_BYTES
 from ..metrics.activities import subject_accuracies
-from ..papers.anguita import training as anguita_training
-from ..papers.bouchut import training as bouchut_training
-from ..papers.pedram import training as pedram_training
+from ..papers.anguita import training as anguita
+from ..papers.bouchut import training as bouchut
+from ..papers.pedram import training as pedram
 from ..recording import Ints, Recording
-from . import activities as activity_training
-from . import smoothing
+from . import activities, smoothing
 from .dataset import Dataset
-from .options import Options, TrainedStages
+from .events import train_detector
+from .options import Options
+from .results import ActivityTraining, EventTraining, TrainedStages
 
 METHODS: dict[str, Callable[[Dataset, Options], TrainedStages]] = {
-    "compact": activity_training.train,
-    "paper": anguita_training.train,
-    "hierarchy": pedram_training.train,
-    "ensemble": bouchut_training.train,
+    "compact": activities.train,
+    "paper": anguita.train,
+    "hierarchy": pedram.train,
+    "ensemble": bouchut.train,
 }
+_IMBALANCE = 10  # A class that is this many times rarer than another hardly shows in the accuracy.
 
 
-class Training(NamedTuple):
-    model: Model
-    windows: int
-    accuracy: float  # by cross-validation
-    smoothed_accuracy: float
-    subjects: dict[str, float]  # each person's accuracy
-    settings: dict[str, float]
-    warnings: list[str]
-    sources: dict[str, float]  # each data set's smoothed accuracy, if whole ones were left out
+def train(recordings: Sequence[Recording], options: Options) -> ActivityTraining | EventTraining:
+    return train_detector(recordings, options) if options.events else train_model(recordings, options)
 
 
-def train(recordings: Sequence[Recording], options: Options) -> Training:
-    if options.method not in METHODS:
-        raise ViperharError(f"there is no method {options.method!r}; choose from {', '.join(METHODS)}")
-    if options.max_bytes is not None and not 0 < options.max_bytes <= MAX_BYTES:
-        raise ViperharError(f"--max-bytes must be from 1 to {MAX_BYTES}")
+def train_model(recordings: Sequence[Recording], options: Options) -> ActivityTraining:
     dataset = Dataset(recordings)
-    if dataset.refuses and options.method != "compact":
+    if dataset.has_rejects and options.method != "compact":
         raise ViperharError("only --method compact can learn from the label `unknown`; use that, or blank the label")
     for name in (*options.steps, *options.refuse_faster):
         if name not in dataset.classes:
             raise ViperharError(f"there is no activity {name!r} in the data, which has {', '.join(dataset.classes)}")
-    features, quantiser, classifier, held_out, settings, steps = METHODS[options.method](dataset, options)
-    smoother = smoothing.tune(held_out, dataset.labels, steps)
-    smoothed = smoother.smooth(held_out.nll, held_out.raw)[0]
+
+    stages = METHODS[options.method](dataset, options)
+    held_out = stages.held_out
+    smoother = smoothing.tune(held_out, dataset.labels, stages.steps)
+    smoothed, _ = smoother.smooth(held_out.nll, held_out.raw)
+    return ActivityTraining(
+        model=Model(dataset.classes, stages.features, stages.quantiser, stages.classifier, smoother, stages.steps),
+        warnings=_warnings(dataset, options),
+        windows=len(dataset.labelled),
+        accuracy=dataset.accuracy(held_out.raw),
+        smoothed_accuracy=dataset.accuracy(smoothed),
+        subjects=subject_accuracies(dataset.recordings, dataset.labels, held_out.raw),
+        sources=_source_accuracies(dataset, smoothed) if dataset.spans_data_sets() else {},
+        settings=stages.settings,
+    )
+
+
+def _warnings(dataset: Dataset, options: Options) -> list[str]:
     warnings = []
     if solo := [dataset.classes[c] for c in dataset.solo_classes()]:
         which = "every activity" if len(solo) == len(dataset.classes) else ", ".join(solo)
@@ -58,27 +62,18 @@ def train(recordings: Sequence[Recording], options: Options) -> Training:
             f"only one person performed {which}, so that accuracy comes from held-out stretches of time "
             "and says nothing about other people"
         )
-    if not options.sensors and len({recording.samples.shape[1] for recording in dataset.recordings}) > 1:
+    if not options.sensors and len({recording.channels for recording in dataset.recordings}) > 1:
         warnings.append("some recordings have no gyroscope, so the model uses the accelerometer alone")
-    counts = np.bincount(dataset.labels[dataset.labelled])[: len(dataset.classes)]
-    if counts.max() > 10 * counts.min():
+    counts = dataset.class_counts
+    if counts.max() > _IMBALANCE * counts.min():
         warnings.append(
             f"{dataset.classes[counts.argmin()]} has {counts.min()} windows against {counts.max()} of "
             f"{dataset.classes[counts.argmax()]}, so the accuracy says little about it; record more of it"
         )
-    return Training(
-        Model(dataset.classes, features, quantiser, classifier, smoother, steps),
-        len(dataset.labelled),
-        dataset.accuracy(held_out.raw),
-        dataset.accuracy(smoothed),
-        subject_accuracies(dataset.recordings, dataset.labels, held_out.raw),
-        settings,
-        warnings,
-        _by_source(dataset, smoothed) if dataset.spans_data_sets() else {},
-    )
+    return warnings
 
 
-def _by_source(dataset: Dataset, answers: Ints) -> dict[str, float]:
+def _source_accuracies(dataset: Dataset, answers: Ints) -> dict[str, float]:
     names = sorted({recording.source for recording in dataset.recordings})
     right, sources = (answers == dataset.labels)[dataset.labelled], dataset.sources[dataset.labelled]
-    return {name or "your own": float(right[sources == n].mean()) for n, name in enumerate(names) if n in sources}
+    return {names[n] or "your own": float(right[sources == n].mean()) for n in np.unique(sources)}

@@ -1,1 +1,1 @@
-"""Classifiers. Each module named in `model.CLASSIFIERS` has a class `Classifier`."""
+"""Classifiers. Each module named in `model_file.CLASSIFIERS` has a class `Classifier`."""

@@ -1,4 +1,4 @@
-"""From class scores to a decision and costs."""
+"""From class scores to a decision and negative log-likelihoods."""
 
 import micropython
 
@@ -7,13 +7,19 @@ from ..arrays import PAD
 
 @micropython.viper
 def argmax_and_nll(scores: ptr32, nll: ptr8, classes: int, temperature: int) -> int:
-    """Returns the first class with the highest score. A cost is how far a score falls short, in units, to 255."""
+    """Returns the first class with the highest score. An NLL is a score's shortfall over the temperature, up to 255."""
     pad, best = int(PAD), 0
     top = (scores[0] << pad) >> pad
     for c in range(1, classes):
         if ((scores[c] << pad) >> pad) > top:
             best, top = c, (scores[c] << pad) >> pad
     for c in range(classes):
-        short = ((top - scores[c]) << pad) >> pad
-        nll[c] = 255 if (short >> 8) >= temperature else short // temperature if short else 0  # a division is slow
+        shortfall = ((top - scores[c]) << pad) >> pad
+        # A division is slow, so the two ends go without one.
+        if (shortfall >> 8) >= temperature:
+            nll[c] = 255
+        elif shortfall:
+            nll[c] = shortfall // temperature
+        else:
+            nll[c] = 0
     return best

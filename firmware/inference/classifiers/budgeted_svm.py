@@ -1,6 +1,7 @@
-"""The compact SVM: a few support vectors that every class weighs, and `unknown` for motion unlike any class."""
+"""The budgeted SVM: a few support vectors that every class shares, and `unknown` for motion unlike any class."""
 
 import micropython
+from micropython import const
 
 from ..arrays import zeros
 from ..binary import Reader, require
@@ -12,61 +13,46 @@ try:
 except ImportError:
     from .matvec_viper import matvec
 
+_LANES = const(4)
+_KERNEL_SUM_LIMIT = const(1 << 22)  # With 8-bit weights, a score then fits 30 bits.
+
 
 class Classifier:
-    extra_rows = 0
+    reject_rows = 0
 
     def __init__(self, reader: Reader, features: int, classes: int) -> None:
         self.kernel = kernel = Kernel(reader, features)
-        require(kernel.count % 4 == 0 and kernel.count * kernel.peak < (1 << 22), "support vector count")
-        rows = classes + self.extra_rows
+        require(kernel.count % _LANES == 0 and kernel.count * kernel.peak < _KERNEL_SUM_LIMIT, "support vector count")
+        rows = classes + self.reject_rows
         self.weights = reader.take(rows * kernel.count)
-        temperature, nearest, gated = reader.fields("<IHH")
-        require(0 < temperature < (1 << 30) and gated <= features, "cost unit or fence")
-        range_gates = reader.take(2 * classes * gated)
+        temperature, min_kernel, gated = reader.fields("<IHH")
+        require(0 < temperature < (1 << 30) and gated <= features, "temperature or range gate")
+        gates = reader.take(2 * classes * gated)
         self.scores, self.nll = zeros("i", rows), bytearray(classes)
-        weighing = (kernel.evaluate, matvec, self.weights, self.scores, (kernel.count << 8) | rows)
-        self._work = weighing + (
-            argmax_and_nll,
-            self.nll,
-            classes,
-            temperature,
-            nearest,
-            range_gates,
-            gated,
-            rows > classes,
-        )
+        scoring = (kernel.evaluate, matvec, self.weights, self.scores, (kernel.count << 8) | rows)
+        deciding = (argmax_and_nll, self.nll, classes, temperature, min_kernel, gates, gated, rows > classes)
+        self._work = scoring + deciding
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
+        """Returns the best class, or the number of classes for `unknown`."""
         (
-            evaluate,
-            matvec,
-            weights,
-            scores,
-            shape,
-            argmax_and_nll,
-            nll,
-            classes,
-            temperature,
-            near,
-            range_gates,
-            gated,
-            vetoes,
-        ) = self._work
-        greatest = matvec(weights, evaluate(vector), scores, shape)
-        best = argmax_and_nll(scores, nll, classes, temperature)
-        if greatest < near or (vetoes and scores[classes] > 0):
+            evaluate, matvec, weights, scores, shape,
+            argmax, nll, classes, temperature, min_kernel, gates, gated, has_reject_row,
+        ) = self._work  # fmt: skip
+        largest_kernel = matvec(weights, evaluate(vector), scores, shape)
+        best = argmax(scores, nll, classes, temperature)
+        if largest_kernel < min_kernel or (has_reject_row and scores[classes] > 0):
             return classes
-        return best if inside(vector, range_gates, gated, best) else classes
+        return best if within_gates(vector, gates, gated, best) else classes
 
 
 @micropython.viper
-def inside(vector: ptr8, fence: ptr8, gated: int, best: int) -> bool:
-    """Whether each of the first `gated` features lies within the limits of class `best`."""
-    fence = ptr8(uint(fence) + 2 * gated * best)
+def within_gates(vector: ptr8, gate: ptr8, gated: int, best: int) -> bool:
+    """Tells whether each of the first `gated` features lies within the range that class `best` allows."""
+    gate = ptr8(uint(gate) + 2 * gated * best)
     for i in range(gated):
-        if vector[i] < fence[0] or vector[i] > fence[1]:
+        if vector[i] < gate[0] or vector[i] > gate[1]:
             return False
-        fence = ptr8(uint(fence) + 2)
+        gate = ptr8(uint(gate) + 2)
     return True

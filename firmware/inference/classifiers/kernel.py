@@ -20,24 +20,24 @@ class Kernel:
         self.count, self.gamma, step_bits = reader.fields("<HHI")
         require(self.count, "support vector count")
         require(step_bits <= 8, "kernel table")
-        self.drop = drop = 16 - step_bits
+        self.drop = drop = 16 - step_bits  # The table is indexed by an exponent's fraction, less this many bits.
         self.table = table = reader.take(2 << step_bits)
         self.peak = max(table[i] | (table[i + 1] << 8) for i in range(0, len(table), 2))
         require(self.peak < 32768, "kernel table")
-        self.blocks = (self.count + 3) // 4
+        self.blocks = (self.count + 3) // 4  # A block is four support vectors.
         self.width = features + features % 2
         self.vectors = reader.take(4 * self.blocks * self.width)
         require(_valid(self.vectors, self.blocks, features), "support vector")
         self.values, self._sums = zeros("H", 4 * self.blocks), zeros("H", 4 * self.blocks)
         probes = zeros("i", self.width)
         broadcast(probes, bytearray(self.width), self.width)
-        # Over a vector of zeros, the excess is the plain sum.
+        # Over a vector of zeros, the one-sided distance is the plain sum.
         one_sided_l1((self.blocks << 8) | self.width, self.vectors, probes, self._sums)
-        first = (probes, features, self.values, table, self.gamma, drop)
-        self._work = first + ((self.part(0, self.blocks),), broadcast, one_sided_l1, laplace)
+        tables = (probes, features, self.values, table, self.gamma, drop)
+        self._work = tables + ((self.part(0, self.blocks),), broadcast, one_sided_l1, laplace)
 
     def part(self, first: int, stop: int) -> tuple:
-        """A run of blocks, in the form that `evaluate` takes."""
+        """Returns a run of blocks, in the form that `evaluate` takes."""
         vectors = self.vectors[4 * self.width * first :]
         values, sums = memoryview(self.values)[4 * first :], memoryview(self._sums)[4 * first :]
         return (((stop - first) << 8) | self.width, vectors, values, sums, 4 * (stop - first))
@@ -55,7 +55,7 @@ class Kernel:
 
 @micropython.viper
 def _valid(vectors: ptr32, blocks: int, features: int) -> bool:
-    """Whether every lane's top bit is clear, and the row that pads an odd number of features is all 0."""
+    """Tells whether every lane's top bit is clear, and the row that pads an odd number of features is all 0."""
     faults = 0
     for _ in range(blocks):
         for i in range(features):
@@ -68,7 +68,7 @@ def _valid(vectors: ptr32, blocks: int, features: int) -> bool:
 
 @micropython.viper
 def laplace(exponent: int, values: ptr16, sums: ptr16, table: ptr16, count: int, total: int, gamma: int, drop: int):
-    """Turns each excess into a kernel value: a table gives the exponent's fraction, a shift its whole part.
+    """Turns each one-sided distance into a kernel value: a table gives the exponent's fraction, a shift its whole part.
 
     A distance has 14 bits and gamma, in 1/65536, has 16: one bit to spare. Rounded down.
     `exponent` is only there to claim a register.

@@ -4,18 +4,18 @@ import micropython
 from micropython import const
 
 # The inline assembler lacks these, so `data` spells them out.
-_LDMIA_R1_R4_R5 = const(0xC930)  # load r4 and r5 from r1, which moves on
+_LDMIA_R1_R4_R5 = const(0xC930)  # It loads r4 and r5 from r1, which moves on.
 _LDMIA_R2_R6_R7 = const(0xCAC0)
 _LDR_R6_TOP_OF_STACK = const(0x9E00)
 
 
 @micropython.asm_thumb
-def broadcast(r0, r1, r2) -> int:  # probes, vector, features
+def broadcast(r0, r1, r2) -> int:  # The arguments are probes, vector and features.
     mov(r3, 1)
     lsl(r4, r3, 8)
     orr(r3, r4)
     lsl(r4, r3, 16)
-    orr(r3, r4)  # 0x01010101
+    orr(r3, r4)  # r3 is now 0x01010101.
     mov(r4, 0)
     label(feature)
     ldrb(r5, [r1, 0])
@@ -32,26 +32,26 @@ def broadcast(r0, r1, r2) -> int:  # probes, vector, features
 
 
 @micropython.asm_thumb
-def one_sided_l1(r0, r1, r2, r3):  # blocks << 8 | width, vectors, probes, out
+def one_sided_l1(r0, r1, r2, r3):  # The arguments are (blocks << 8) | width, vectors, probes and out.
     mov(r4, 255)
     lsl(r5, r4, 16)
     orr(r5, r4)
-    mov(lr, r5)  # 0x00FF00FF; the prologue has saved lr
+    mov(lr, r5)  # lr holds 0x00FF00FF. The prologue has saved it.
     lsr(r6, r5, 1)
     bic(r5, r6)
     lsl(r6, r5, 8)
     orr(r5, r6)
-    mov(r12, r5)  # 0x80808080
+    mov(r12, r5)  # r12 holds 0x80808080.
     and_(r4, r0)
     lsl(r4, r4, 2)
-    add(r6, r2, r4)  # the end of the probes
+    add(r6, r2, r4)  # r6 points at the end of the probes.
     lsr(r0, r0, 8)
 
     label(block)
     push({r0, r2, r3})
     push({r6})
-    mov(r0, 0)  # every lane
-    mov(r3, 0)  # the odd lanes
+    mov(r0, 0)  # r0 sums every lane.
+    mov(r3, 0)  # r3 sums the odd lanes.
     label(two_features)
     data(2, _LDMIA_R1_R4_R5, _LDMIA_R2_R6_R7)
     add(r4, r4, r6)
@@ -77,7 +77,7 @@ def one_sided_l1(r0, r1, r2, r3):  # blocks << 8 | width, vectors, probes, out
     bne(two_features)
     mov(r5, r3)
     lsl(r3, r3, 8)
-    sub(r4, r0, r3)  # the even lanes
+    sub(r4, r0, r3)  # What is left is the even lanes.
     pop({r6})
     pop({r0, r2, r3})
     strh(r4, [r3, 0])

@@ -16,12 +16,12 @@ def broadcast(probes: ptr32, vector: ptr8, features: int) -> int:
 
 @micropython.viper
 def one_sided_l1(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
-    """sum(max(s - x, 0)) for each support vector s. Exact. `word` comes as blocks << 8 | width.
+    """Computes sum(max(s - x, 0)) for each support vector s. Exact. `word` comes as (blocks << 8) | width.
 
     A lane of s + probe has its top bit set where s >= x, and s - x below it. Two features fit a lane of 8 bits;
     they are then widened to 16, where 128 features leave two bits spare.
     """
-    blocks, ones, lanes = word >> 8, 0x01010101, 0x00FF00FF  # a large constant is slower to load than a local
+    blocks, ones, lanes = word >> 8, 0x01010101, 0x00FF00FF  # A local loads faster than a large constant.
     block_bytes = 4 * (word & 255)
     for _ in range(blocks):
         every = odd = 0
@@ -35,7 +35,7 @@ def one_sided_l1(word: int, vectors: ptr32, probes: ptr32, out: ptr16):
             odd = ((word >> 8) & lanes) + odd
             vectors = ptr32(uint(vectors) + 8)
             probe = ptr32(uint(probe) + 8)
-        word = every - (odd << 8)  # the even lanes, modulo 2**32
+        word = every - (odd << 8)  # This leaves the even lanes, modulo 2**32.
         out[0] = word
         out[1] = odd
         out[2] = word >> 16

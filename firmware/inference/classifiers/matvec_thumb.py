@@ -1,13 +1,13 @@
-"""weigh_viper.py in ARMv6-M assembly, bit for bit. That file says what the function does."""
+"""matvec_viper.py in ARMv6-M assembly, bit for bit. That file says what the function does."""
 
 import micropython
 
 
 @micropython.asm_thumb
-def matvec(r0, r1, r2, r3) -> int:  # weights, values, scores, columns << 8 | rows
+def matvec(r0, r1, r2, r3) -> int:  # The arguments are weights, values, scores and (columns << 8) | rows.
     lsr(r4, r3, 8)
     lsl(r4, r4, 1)
-    add(r4, r4, r1)  # the end of the values
+    add(r4, r4, r1)  # r4 points at the end of the values.
     lsl(r3, r3, 24)
     lsr(r3, r3, 24)
     mov(r12, r1)

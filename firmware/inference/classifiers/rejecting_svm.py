@@ -1,7 +1,7 @@
-"""The compact SVM with a last row of weights, learnt from examples to refuse: a score above 0 means `unknown`."""
+"""The budgeted SVM with a last row of weights for open-set rejection: a score above 0 there means `unknown`."""
 
-from .budgeted_svm import Classifier as Compact
+from . import budgeted_svm
 
 
-class Classifier(Compact):
-    extra_rows = 1
+class Classifier(budgeted_svm.Classifier):
+    reject_rows = 1

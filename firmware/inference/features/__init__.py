@@ -1,1 +1,1 @@
-"""Feature sets. Each module named in `model.FEATURE_SETS` has a class `Features`."""
+"""Feature sets. Each module named in `model_file.FEATURE_SETS` has a class `Features`."""

@@ -1,13 +1,13 @@
-"""The twin of moments_viper.py, in assembly."""
+"""events_viper.py in ARMv6-M assembly, bit for bit. That file says what the function does."""
 
 import micropython
 
 
 @micropython.asm_thumb
-def average(r0, r1):
+def average_frames(r0, r1):  # The arguments are hop and frames.
     mov(r7, 1)
     mov(r2, 15)
-    lsl(r7, r2)  # 32768
+    lsl(r7, r2)  # r7 is now 32768.
     mov(r6, 6)
     mov(r4, 16)
     label(FRAME)

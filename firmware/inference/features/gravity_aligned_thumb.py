@@ -1,10 +1,10 @@
-"""upright_viper.py in ARMv6-M assembly, bit for bit. That file says what each function does."""
+"""gravity_aligned_viper.py in ARMv6-M assembly, bit for bit. That file says what each function does."""
 
 import micropython
 
 
 @micropython.asm_thumb
-def mean_axes(r0, r1):  # history, frame
+def mean_axes(r0, r1):  # The arguments are history and basis.
     mov(r2, 64)
     mov(r3, 0)
     mov(r4, 0)
@@ -28,14 +28,14 @@ def mean_axes(r0, r1):  # history, frame
 
 
 @micropython.asm_thumb
-def project(r0, r1, r2):  # history, frame, turned
+def project(r0, r1, r2):  # The arguments are history, basis and aligned.
     mov(r3, 1)
     lsl(r3, r3, 10)
     add(r3, r3, r0)
-    mov(lr, r3)  # the end of the history; the prologue has saved lr
+    mov(lr, r3)  # lr points at the end of the history. The prologue has saved it.
     mov(r3, 1)
     lsl(r3, r3, 15)
-    mov(r12, r3)  # the bias
+    mov(r12, r3)  # r12 holds the bias.
     label(row)
     mov(r7, r12)
     ldrh(r3, [r0, 0])

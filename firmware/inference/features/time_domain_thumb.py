@@ -1,17 +1,17 @@
-"""bank_viper.py in ARMv6-M assembly, bit for bit. That file says what each function does."""
+"""time_domain_viper.py in ARMv6-M assembly, bit for bit. That file says what each function does."""
 
 import micropython
 from micropython import const
 
 # The inline assembler lacks these, so `data` spells them out.
-_LDMIA_R0_R4_R5 = const(0xC830)  # load r4 and r5 from r0, which moves on
+_LDMIA_R0_R4_R5 = const(0xC830)  # It loads r4 and r5 from r0, which moves on.
 _LDMIA_R1_R6_R7 = const(0xC9C0)
 _LDMIA_R2_R4_TO_R7 = const(0xCAF0)
 _STMIA_R1_R4_TO_R7 = const(0xC1F0)
 
 
 @micropython.asm_thumb
-def decimate(r0, r1):  # hop, history
+def decimate(r0, r1):  # The arguments are hop and history.
     mov(r3, 1)
     lsl(r3, r3, 9)
     add(r2, r1, r3)
@@ -20,22 +20,22 @@ def decimate(r0, r1):  # hop, history
     data(2, _LDMIA_R2_R4_TO_R7, _STMIA_R1_R4_TO_R7)
     cmp(r1, r3)
     bne(move)
-    mov(r12, r2)  # the end of the history; r1 is now at its newer half
+    mov(r12, r2)  # r12 points at the end of the history, and r1 now at its newer half.
     mov(r2, 1)
-    lsl(r2, r2, 15)  # the bias
+    lsl(r2, r2, 15)  # r2 holds the bias.
 
     label(pair)
-    mov(r7, 0)  # the sum of squares
+    mov(r7, 0)  # r7 sums the squares.
     mov(r3, 3)
     label(axis)
-    ldrh(r4, [r0, 6])  # the gyroscope
+    ldrh(r4, [r0, 6])  # The gyroscope comes first.
     ldrh(r5, [r0, 18])
     eor(r4, r2)
     eor(r5, r2)
     add(r4, r4, r5)
     lsr(r4, r4, 1)
     strh(r4, [r1, 8])
-    ldrh(r4, [r0, 0])  # the accelerometer
+    ldrh(r4, [r0, 0])  # The accelerometer follows.
     ldrh(r5, [r0, 12])
     eor(r4, r2)
     eor(r5, r2)
@@ -53,7 +53,7 @@ def decimate(r0, r1):  # hop, history
     lsr(r7, r7, 12)
     lsr(r4, r7, 16)
     beq(fits)
-    sub(r7, r3, 1)  # all ones
+    sub(r7, r3, 1)  # r7 is now all ones.
     label(fits)
     strh(r7, [r1, 0])
     add(r0, 18)
@@ -64,12 +64,12 @@ def decimate(r0, r1):  # hop, history
 
 
 @micropython.asm_thumb
-def centre(r0, r1, r2, r3):  # history, rows, slots, signals
+def centre(r0, r1, r2, r3):  # The arguments are history, rows, slots and signals.
     label(signal)
     push({r0, r3})
-    mov(r4, 0)  # the sum
-    ldrh(r5, [r0, 0])  # the least
-    mov(r6, r5)  # the greatest
+    mov(r4, 0)  # r4 holds the sum.
+    ldrh(r5, [r0, 0])  # r5 holds the least value.
+    mov(r6, r5)  # r6 holds the greatest value.
     mov(r3, 64)
     label(survey)
     ldrh(r7, [r0, 0])
@@ -90,7 +90,7 @@ def centre(r0, r1, r2, r3):  # history, rows, slots, signals
     mov(r6, r7)
     b(surveyed)
 
-    label(scale)  # r3, now 0, counts the bits of the range
+    label(scale)  # r3, which is now 0, counts the bits of the range.
     sub(r7, r6, r5)
     beq(counted)
     label(count)
@@ -122,7 +122,7 @@ def centre(r0, r1, r2, r3):  # history, rows, slots, signals
     add(r1, 8)
     sub(r5, 1)
     bne(two)
-    add(r1, 32)  # over the row's zeros
+    add(r1, 32)  # This skips the row's zeros.
     pop({r0, r3})
     add(r0, 2)
     sub(r3, 1)
@@ -130,7 +130,7 @@ def centre(r0, r1, r2, r3):  # history, rows, slots, signals
 
 
 @micropython.asm_thumb
-def dots(r0, r1, r2, r3):  # rows, nothing, jobs, sums
+def dots(r0, r1, r2, r3):  # The arguments are rows, an unused one, jobs and sums.
     mov(r1, r2)
     mov(r2, r3)
     b(next_job)

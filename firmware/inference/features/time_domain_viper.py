@@ -1,6 +1,18 @@
-"""The bank's inner loops for every CPU. bank_thumb.py has the same three for ARM."""
+"""The inner loops of time_domain.py, for every CPU. time_domain_thumb.py has the same three for ARM."""
 
 import micropython
+from micropython import const
+
+_BIAS = const(32768)
+_MEMO_STALE = const(1)
+_MEMO_VALID = const(2)
+
+# These are sizes in bytes. A row of the history has eight 16-bit columns, and a window has 64 rows.
+_ROW = const(16)
+_HALF_WINDOW = const(32 * _ROW)
+_TO_NEXT_COLUMN = const(2 * _HALF_WINDOW - 2)  # This leads back from a column's end to the next one's start.
+_CENTRED = const(4 * 64)  # A centred signal has 64 words, and then some zeros.
+_ZEROS = const(4 * 8)
 
 
 @micropython.viper
@@ -8,27 +20,27 @@ def decimate(hop: ptr16, history: ptr16):
     """Moves the newer 32 rows of `history` down, and makes 32 from the means of pairs of samples, rounded down.
 
     A row is ax, ay, az, |a| squared, gx, gy, gz and a spare. Axes are biased. The square is not: it is 1024 at 1 g,
-    summed in 30 bits, and held to 16.
+    summed in 30 bits, and saturated to 16.
     """
-    history = ptr16(uint(history) + 512)
-    end = int(uint(history)) + 512
+    history = ptr16(uint(history) + _HALF_WINDOW)
+    end = int(uint(history)) + _HALF_WINDOW
     while int(uint(history)) - end:
-        older = ptr32(uint(history) - 512)
+        older = ptr32(uint(history) - _HALF_WINDOW)
         older[0], older[1] = ptr32(history)[0], ptr32(history)[1]
         older[2], older[3] = ptr32(history)[2], ptr32(history)[3]
-        history[0] = x = ((hop[0] ^ 32768) + (hop[6] ^ 32768)) >> 1
-        history[1] = y = ((hop[1] ^ 32768) + (hop[7] ^ 32768)) >> 1
-        history[2] = z = ((hop[2] ^ 32768) + (hop[8] ^ 32768)) >> 1
-        x -= 32768
-        y -= 32768
-        z -= 32768
+        history[0] = x = ((hop[0] ^ _BIAS) + (hop[6] ^ _BIAS)) >> 1
+        history[1] = y = ((hop[1] ^ _BIAS) + (hop[7] ^ _BIAS)) >> 1
+        history[2] = z = ((hop[2] ^ _BIAS) + (hop[8] ^ _BIAS)) >> 1
+        x -= _BIAS
+        y -= _BIAS
+        z -= _BIAS
         square = (((x * x) >> 2) + ((y * y) >> 2) + ((z * z) >> 2)) >> 12
         history[3] = 65535 if square >> 16 else square
-        history[4] = ((hop[3] ^ 32768) + (hop[9] ^ 32768)) >> 1
-        history[5] = ((hop[4] ^ 32768) + (hop[10] ^ 32768)) >> 1
-        history[6] = ((hop[5] ^ 32768) + (hop[11] ^ 32768)) >> 1
+        history[4] = ((hop[3] ^ _BIAS) + (hop[9] ^ _BIAS)) >> 1
+        history[5] = ((hop[4] ^ _BIAS) + (hop[10] ^ _BIAS)) >> 1
+        history[6] = ((hop[5] ^ _BIAS) + (hop[11] ^ _BIAS)) >> 1
         hop = ptr16(uint(hop) + 24)
-        history = ptr16(uint(history) + 16)
+        history = ptr16(uint(history) + _ROW)
 
 
 @micropython.viper
@@ -45,16 +57,17 @@ def centre(history: ptr16, rows: ptr32, slots: ptr32, signals: int):
 def _sum_and_range(column: ptr16, low: int, rows: ptr32, slots: ptr32, signals: int):
     """A window's newer half is the next one's older, so what was found there is kept in a memo after the rows.
 
-    Its first word is 0 if it is never to be used, 1 if it is out of date, and 2 if not. `low` only claims a register.
+    The memo's first word says whether it is stale or valid, or is 0 if it is never used. `low` only claims a register.
     """
-    memo = ptr32(uint(rows) + 288 * signals)
-    first, memo[0] = 1 if memo[0] == 2 else 0, 2 if memo[0] else 0
+    memo = ptr32(uint(rows) + (_CENTRED + _ZEROS) * signals)
+    first = 1 if memo[0] == _MEMO_VALID else 0  # This is the first half that has to be measured.
+    memo[0] = _MEMO_VALID if memo[0] else 0
     older_total = older_low = older_high = total = span = 0
     for _ in range(signals):
-        column = ptr16(uint(column) + 512 * first)
+        column = ptr16(uint(column) + _HALF_WINDOW * first)
         for _ in range(first, 2):
             older_total, older_low, older_high = memo[1], memo[2], memo[3]
-            low, end = column[0], int(uint(column)) + 512
+            low, end = column[0], int(uint(column)) + _HALF_WINDOW
             total = span = 0
             while int(uint(column)) - end:
                 total = column[0] + 0 + column[8] + total
@@ -69,7 +82,7 @@ def _sum_and_range(column: ptr16, low: int, rows: ptr32, slots: ptr32, signals: 
                         span, low = low + span - column[8], column[8]
                     else:
                         span = column[8] - low
-                column = ptr16(uint(column) + 32)
+                column = ptr16(uint(column) + 2 * _ROW)
             memo[1], memo[2], memo[3] = total, low, low + span
         high = older_high if older_high > low + span else low + span
         low = older_low if older_low < low else low
@@ -78,21 +91,21 @@ def _sum_and_range(column: ptr16, low: int, rows: ptr32, slots: ptr32, signals: 
             bits += 1
         slots[0], slots[1] = total + older_total, low
         slots[2], slots[3] = high, bits
-        column, slots, memo = ptr16(uint(column) - 1022), ptr32(uint(slots) + 16), ptr32(uint(memo) + 12)
+        column, slots, memo = ptr16(uint(column) - _TO_NEXT_COLUMN), ptr32(uint(slots) + 16), ptr32(uint(memo) + 12)
 
 
 @micropython.viper
 def _scale(column: ptr16, row: ptr32, slots: ptr32, signals: int):
     for _ in range(signals):
-        total, bits, end = slots[0] << 6, slots[3], int(uint(row)) + 256
+        total, bits, end = slots[0] << 6, slots[3], int(uint(row)) + _CENTRED
         while int(uint(row)) - end:
             row[0] = ((column[0] << 12) - total) >> bits
             row[1] = ((column[8] << 12) - total) >> bits
             row[2] = ((column[16] << 12) - total) >> bits
             row[3] = ((column[24] << 12) - total) >> bits
-            column = ptr16(uint(column) + 64)
+            column = ptr16(uint(column) + 4 * _ROW)
             row = ptr32(uint(row) + 16)
-        column, row = ptr16(uint(column) - 1022), ptr32(uint(row) + 32)
+        column, row = ptr16(uint(column) - _TO_NEXT_COLUMN), ptr32(uint(row) + _ZEROS)
         slots = ptr32(uint(slots) + 16)
 
 

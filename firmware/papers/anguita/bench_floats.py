@@ -1,4 +1,4 @@
-"""The float twins of the paper's features and classifier."""
+"""The float versions of the paper's features and classifier."""
 
 import math
 
@@ -92,7 +92,7 @@ class Features:
 
     @micropython.native
     def extract(self) -> "list[float]":
-        """In the units of the integer features."""
+        """Returns the features, in the units of the integer ones."""
         windows = [axis.window for axis in self.axes] + [self.magnitude]
         means = [sum(window) / 128 for window in windows]
         centred = [[x - means[i] for x in windows[i]] for i in range(4)]
@@ -139,8 +139,8 @@ class Classifier:
         integer = self.integer
         values = self.kernel.evaluate(vector)
         ranks = []
-        for c, machine in enumerate(integer.machines):
-            total = score(machine, values)
-            entry = total * integer.kernel.peak / (1 << (machine.shift + integer.table_shift)) + 128
+        for c, binary_svm in enumerate(integer.svms):
+            total = score(binary_svm, values)
+            entry = total * integer.kernel.peak / (1 << (binary_svm.shift + integer.table_shift)) + 128
             ranks.append((integer.tables[256 * c + int(min(max(entry, 0), 255))], total))
         return ranks.index(max(ranks))

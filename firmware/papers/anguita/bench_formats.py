@@ -9,10 +9,10 @@ from ...inference.classifiers.kernel import laplace
 from ...inference.model import Model
 from ...serial.link import Link
 
-_VECTORS = 64  # the whole of the paper's model would not fit in 32 bits a feature
+_VECTORS = 64  # The whole of the paper's model would not fit in RAM at 32 bits a feature.
 
 
-def measure(model: str, samples: str) -> None:
+def measure(model: str) -> None:
     """Reports microseconds for all of the model's support vectors, scaled up from the first few."""
     stages = Model(model)
     kernel, features = stages.classifier.kernel, len(stages.features.values)

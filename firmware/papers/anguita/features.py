@@ -56,7 +56,7 @@ class Features:
             signal = self._axes[i].signal
             signal.measure()
             values[4 + i] = signal.total >> 7
-            values[7 + i] = (signal.norm * 5793) >> (28 - signal.bits)  # 5793 is 2**16 / sqrt(128)
+            values[7 + i] = (signal.norm * 5793) >> (28 - signal.bits)  # Here 5793 is 2**16 / sqrt(128).
         values[10] = correlation(x, y)
         values[11] = correlation(x, z)
         values[12] = correlation(y, z)

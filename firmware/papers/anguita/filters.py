@@ -7,10 +7,10 @@ from ...inference.arrays import PAD
 
 @micropython.viper
 def denoise(hop: ptr16, out: ptr16, state: ptr32, axis: int, fresh: bool):
-    """A median of three, then a third-order Butterworth low-pass at 20 Hz, for one axis of `hop`.
+    """Passes one axis of `hop` through a median of three, then a third-order Butterworth low-pass at 20 Hz.
 
     Direct form I with 10-bit coefficients and a gain of exactly 1. The feedback keeps 3 fraction bits, which hide
-    its limit cycles. The accumulator needs all 32 bits at worst. Rounded to nearest, then held to 16 bits.
+    its limit cycles. The accumulator needs all 32 bits at worst. Rounded to nearest, then saturated to 16 bits.
     A fresh filter starts as if the first sample had always been there.
     """
     hop = ptr16(uint(hop) + 2 * axis)
@@ -43,7 +43,7 @@ def denoise(hop: ptr16, out: ptr16, state: ptr32, axis: int, fresh: bool):
 
 @micropython.viper
 def gravity(total: ptr16, out: ptr32, state: ptr32, fresh: bool):
-    """A third-order Butterworth low-pass at 0.3 Hz. The output is biased, and may overshoot 16 bits.
+    """Applies a third-order Butterworth low-pass at 0.3 Hz. The output is biased, and may overshoot 16 bits.
 
     Its poles lie within 0.04 of 1, where a direct form would multiply rounding errors 20,000-fold. So it is a
     chain of three trapezoidal integrators, with 12 fraction bits and 15-bit gains: each stops moving when its
@@ -98,7 +98,7 @@ def areas(total: ptr16, pull: ptr32, last: ptr32, sums: ptr32, fresh: bool):
 
 @micropython.viper
 def magnitude(x: ptr16, y: ptr16, z: ptr16, out: ptr16):
-    """Half the length of each of 64 vectors, not biased. The squares drop 2 bits to fit 30; rounded down.
+    """Finds half the length of each of 64 vectors, not biased. The squares drop 2 bits to fit 30; rounded down.
 
     Each root is found as in `isqrt`, but starting from the last, which is near.
     """

@@ -20,7 +20,7 @@ class Spectrum:
         self._sines = array("i", sines)
         self._order = bytearray(sum(((i >> b) & 1) << (6 - b) for b in range(7)) for i in range(128))
         self._bins = zeros("i", 256)
-        self.first = zeros("i", 64)  # the power in bins 1 to 64
+        self.first = zeros("i", 64)  # It holds the power in bins 1 to 64.
         self.second = zeros("i", 64)
 
     def transform(self, first: ptr32, second: ptr32) -> None:
@@ -30,7 +30,7 @@ class Spectrum:
 
 @micropython.viper
 def fft(bins: ptr32, real: ptr32, imaginary: ptr32, order: ptr8, sines: ptr32):
-    """Radix-2 decimation in time of two centred signals, into (real, imaginary) pairs.
+    """Transforms two centred signals into (real, imaginary) pairs, by radix-2 decimation in time.
 
     No stage scales: a centred signal's energy bounds every bin to 19 bits. With 12-bit twiddles a product
     needs 31 bits and a sign. Rounded to nearest.
@@ -42,11 +42,11 @@ def fft(bins: ptr32, real: ptr32, imaginary: ptr32, order: ptr8, sines: ptr32):
     drop = pad + 12
     start = int(uint(bins))
     for stage in range(7):
-        span = 8 << stage  # in bytes
+        span = 8 << stage  # It is counted in bytes.
         for k in range(1 << stage):
             sine = sines[k << (6 - stage)]
             cosine = sines[(k << (6 - stage)) + 32]
-            bins = ptr32(start + 8 * k)  # the two register locals now point at a butterfly's two bins
+            bins = ptr32(start + 8 * k)  # The two locals in registers now point at a butterfly's two bins.
             left = 64 >> stage
             while left:
                 real = ptr32(uint(bins) + span)
@@ -80,7 +80,7 @@ def power(bins: ptr32, first: ptr32, second: ptr32):
 
 @micropython.viper
 def entropy(powers: ptr32) -> int:
-    """Shannon's entropy of 64 powers, in bits with 8 fraction bits; 0 for silence.
+    """Returns Shannon's entropy of 64 powers, in bits with 8 fraction bits; or 0 for silence.
 
     The powers are cut to sum to 18 bits, so their products with logarithms sum to 31. Rounded down.
     """

@@ -63,7 +63,7 @@ def centre(samples: ptr16, centred: ptr32, at: int, total: int, bits: int):
 
 @micropython.viper
 def dot(a: ptr32, b: ptr32) -> int:
-    """The sum of 128 products of centred samples: at most 2**29 either way, with one bit to spare."""
+    """Returns the sum of 128 products of centred samples. It is at most 2**29 either way, with one bit to spare."""
     total = 0
     for _ in range(16):
         total += a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
@@ -75,5 +75,5 @@ def dot(a: ptr32, b: ptr32) -> int:
 
 
 def correlation(a: Signal, b: Signal) -> int:
-    """Pearson's coefficient with 10 fraction bits, biased; rounded down."""
+    """Returns Pearson's coefficient with 10 fraction bits, biased and rounded down."""
     return 32768 + dot(a.centred, b.centred) // (((a.norm * b.norm) >> 10) + 1)

@@ -1,4 +1,4 @@
-"""The float twin of the ensemble."""
+"""The float version of the ensemble."""
 
 import math
 from struct import unpack_from

@@ -19,13 +19,13 @@ class Layer:
     def __init__(self, reader: Reader, inputs: int, rows: int) -> None:
         self.columns, self.rows = (inputs + 3) & ~3, rows
         self.weights = reader.take(rows * self.columns)
-        self.tails = reader.take(8 * rows)  # for each row, a bias with 2**28 added and a divisor
+        self.tails = reader.take(8 * rows)  # Each row has a bias with 2**28 added, and a divisor.
         require(_sound(self.tails, rows), "bias or divisor")
         self._sums = zeros("i", rows)
 
     @micropython.native
     def apply(self, inputs: ptr16, out: ptr32, sigmoid: ptr8, squash: bool = True) -> None:
-        """Through the sigmoid into 16-bit values, or without `squash` into 32-bit scores."""
+        """Passes the sums through the sigmoid into 16-bit values, or without `squash` into 32-bit scores."""
         matvec(self.weights, inputs, self._sums, (self.columns << 8) | self.rows)
         _finish(self._sums, self.tails, out, self.rows, sigmoid, squash)
 
@@ -35,7 +35,10 @@ class Classifier:
         require(classes <= 16, "class count")
         self.pairs = pairs = classes * (classes - 1) // 2
         self.trees, node_count, hidden, self.temperature = reader.fields("<HHII")
-        require(1 <= self.trees <= 255 and hidden <= 252 and 0 < self.temperature < (1 << 30), "ensemble size or unit")
+        require(
+            1 <= self.trees <= 255 and hidden <= 252 and 0 < self.temperature < (1 << 30),
+            "ensemble size or temperature",
+        )
         self.sigmoid = reader.take(256)
         self.linear = Layer(reader, features, 2 * pairs)
         self.roots, self.nodes = reader.take(2 * pairs * self.trees), reader.take(4 * node_count)
@@ -69,7 +72,7 @@ def _sound(tails: ptr32, rows: int) -> bool:
 
 @micropython.viper
 def _walkable(roots: ptr16, trees: int, nodes: ptr16, count: int, features: int) -> bool:
-    """Whether every step leads forward to a node that exists, so that every walk ends."""
+    """Tells whether every step leads forward to a node that exists, so that every walk ends."""
     for i in range(trees):
         if roots[i] >= count:
             return False
@@ -88,7 +91,7 @@ def _widen(vector: ptr8, inputs: ptr16, count: int):
 
 @micropython.viper
 def _finish(sums: ptr32, tails: ptr32, out: ptr32, rows: int, sigmoid: ptr8, squash: bool):
-    """(sum + bias) // divisor: 30 bits, rounded down. The sigmoid's entry 128 is for 0."""
+    """Computes (sum + bias) // divisor in 30 bits, rounded down. The sigmoid's entry 128 is for 0."""
     pad = int(PAD)
     for i in range(rows):
         value = (((sums[i] << pad) >> pad) + tails[2 * i] - (1 << 28)) // tails[2 * i + 1]
@@ -100,13 +103,13 @@ def _finish(sums: ptr32, tails: ptr32, out: ptr32, rows: int, sigmoid: ptr8, squ
 
 @micropython.viper
 def forests(node: ptr8, vector: ptr8, roots: ptr16, votes: ptr16, pairs: int, trees: int):
-    """Each pair's mean leaf, rounded down, after the linear votes. A node is feature, threshold and right child."""
+    """Adds each pair's mean leaf, rounded down, to the list of votes. A node is feature, threshold, right child."""
     nodes = uint(node)
     for pair in range(pairs):
         total = 0
         for tree in range(trees):
             node = ptr8(nodes + 4 * roots[tree])
-            while node[0] != 255:  # a leaf holds its vote in place of a threshold
+            while node[0] != 255:  # A leaf holds its vote in place of a threshold.
                 node = ptr8(nodes + 4 * ptr16(node)[1] if vector[node[0]] > node[1] else uint(node) + 4)
             total += node[1]
         votes[2 * pairs + pair] = total // trees

@@ -1,4 +1,4 @@
-"""The float twin of the tree of SVMs."""
+"""The float version of the tree of SVMs."""
 
 import micropython
 
@@ -10,15 +10,15 @@ class Classifier:
     def __init__(self, integer: svm_tree.Classifier) -> None:
         self.nodes = integer.nodes
         self.kernel = FloatKernel(integer.kernel)
-        self.vectors = [set(words(m.pro_terms)[::2] + words(m.con_terms)[::2]) for _, _, _, m in self.nodes]
+        self.vectors = [set(words(m.positive_terms)[::2] + words(m.negative_terms)[::2]) for _, _, _, m in self.nodes]
 
     @micropython.native
     def classify(self, vector: "list[float]") -> int:
         classes = branch = len(self.nodes) + 1
         known = set()
         while branch >= classes:
-            no, yes, _, machine = self.nodes[branch - classes]
+            no, yes, _, svm = self.nodes[branch - classes]
             due = self.vectors[branch - classes] - known
             known |= due
-            branch = yes if score(machine, self.kernel.evaluate(vector, due)) > 0 else no
+            branch = yes if score(svm, self.kernel.evaluate(vector, due)) > 0 else no
         return branch

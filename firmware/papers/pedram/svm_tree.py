@@ -26,18 +26,16 @@ class Classifier:
         # One path leads to a node, so the blocks of vectors that are still due there are known beforehand.
         known = {classes: bytearray(kernel.blocks)}
         self._work = []
-        for n, (no, yes, temperature, machine) in enumerate(nodes):
+        for n, (no, yes, temperature, svm) in enumerate(nodes):
             before = known.pop(classes + n)
             known[no] = known[yes] = after = bytearray(before)
-            _mark(after, machine.pro_terms, machine.pros)
-            _mark(after, machine.con_terms, machine.cons)
-            self._work.append(
-                (_parts(kernel, before, after), machine.score, temperature, no, yes, below[no], below[yes])
-            )
+            _mark(after, svm.positive_terms, svm.positives)
+            _mark(after, svm.negative_terms, svm.negatives)
+            self._work.append((_parts(kernel, before, after), svm.score, temperature, no, yes, below[no], below[yes]))
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
-        """A class off the path costs what the score was at the node where it was left; other nodes score 0."""
+        """A class off the path gets its NLL from the score of the node where it was left. Other nodes score 0."""
         scores, nll, kernel = self.scores, self.nll, self.kernel
         classes = branch = len(nll)
         for n in range(classes - 1):
@@ -65,7 +63,7 @@ def _mark(blocks: ptr8, terms: ptr16, count: int):
 
 
 def _parts(kernel: Kernel, before: bytearray, after: bytearray) -> tuple:
-    """The runs of blocks that are marked in `after` alone."""
+    """Finds the runs of blocks that are marked in `after` alone."""
     due = [0] + [now - then for now, then in zip(after, before)] + [0]
     edges = [block for block in range(len(due) - 1) if due[block] != due[block + 1]]
     return tuple(kernel.part(edges[i], edges[i + 1]) for i in range(0, len(edges), 2))

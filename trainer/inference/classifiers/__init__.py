@@ -1,8 +1,9 @@
-"""Classifiers turn quantised feature vectors into scores, costs and a decision.
+"""A classifier turns quantised feature vectors into scores, negative log-likelihoods and a decision.
 
-To add one, write a module here and its twin in the firmware, and add a row to `CLASSIFIERS` on each side.
+To add one, write a module here and its namesake in the firmware, and add a row to `CLASSIFIERS` on each side.
 """
 
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -11,22 +12,29 @@ from ...recording import Ints
 from ..binary import Reader, Writer
 from ..intmath import fit32
 
+NLL_PER_BIT = 16
+MAX_NLL = 255
+
 
 class ClassifierOutput(NamedTuple):
-    """A row for each window."""
+    """Each field has a row for each feature vector."""
 
-    scores: Ints  # in the classifier's own scale
-    nll: Ints  # 0 to 255: how much less likely each class is than the best, in sixteenths of a bit
-    raw: Ints  # the best class, or the number of classes for unknown
+    scores: Ints  # They are in the classifier's own scale.
+    nll: Ints  # A negative log-likelihood says how much less likely a class is than the best, in sixteenths of a bit.
+    raw: Ints  # This is the best class, or the number of classes for `unknown`.
+
+    @classmethod
+    def joined(cls, parts: Sequence["ClassifierOutput"]) -> Self:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Classifier(Protocol):
-    method: ClassVar[str]
+    method: ClassVar[str]  # `train --method` has it by this name.
 
     def classify(self, vectors: Ints) -> ClassifierOutput: ...
 
     def describe(self) -> dict[str, object]:
-        """The facts that `inspect` shows."""
+        """Returns the facts that `inspect` shows."""
         ...
 
     @classmethod
@@ -35,6 +43,6 @@ class Classifier(Protocol):
     def write(self, writer: Writer) -> None: ...
 
 
-def nll(scores: Ints, temperature: int) -> Ints:
-    """How far each score falls short of the best, in units. firmware/inference/classifiers/argmax.py is its twin."""
-    return np.minimum(fit32(scores.max(axis=1, keepdims=True) - scores) // temperature, 255)
+def scores_to_nll(scores: Ints, temperature: int) -> Ints:
+    """Divides each score's shortfall from the best by the temperature, as the firmware's argmax.py does."""
+    return np.minimum(fit32(scores.max(axis=1, keepdims=True) - scores) // temperature, MAX_NLL)

@@ -1,5 +1,6 @@
 """The Laplacian kernel 2 ** (-gamma * L1 distance), by shift and table, and the support vectors it compares with."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,18 +14,19 @@ from ..intmath import fit32
 
 GAMMA_ONE = 65536
 MAX_BITS = 15
-LANES = 4  # support vectors to a word
+MAX_LEVEL = 127  # A quantised feature is at most this.
+LANES = 4  # A word holds one feature of this many support vectors.
 
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
     vectors: Ints
-    gamma: int  # in 1/65536 of a halving for each step of distance
+    gamma: int  # Each step of distance halves the kernel gamma / `GAMMA_ONE` times.
     table: Ints
 
     @classmethod
     def of(cls, vectors: Ints, gamma: int, bits: int, steps: int) -> Self:
-        """A kernel whose values have `bits` bits, and fall by half in `steps` steps: a power of two."""
+        """Makes a kernel whose values have `bits` bits, and fall by half in `steps` steps, which is a power of two."""
         table = ((1 << bits) - 1) * 0.5 ** (np.arange(steps) / steps)
         return cls(vectors, gamma, np.rint(table).astype(np.int64))
 
@@ -33,12 +35,12 @@ class Kernel:
         return int(self.table.max())
 
     def evaluate(self, vectors: Ints) -> Ints:
-        """A row for each of `vectors`, a column for each support vector."""
+        """Returns a row for each of `vectors`, and a column for each support vector."""
         return self.profile()[distances(vectors, self.vectors)]
 
     def profile(self) -> Ints:
-        """The kernel's value at every possible distance."""
-        return laplace(np.arange(127 * self.vectors.shape[1] + 1), self.gamma, self.table)
+        """Returns the kernel's value at every possible distance."""
+        return laplace(np.arange(MAX_LEVEL * self.vectors.shape[1] + 1), self.gamma, self.table)
 
     def describe(self) -> dict[str, object]:
         return {"support_vectors": len(self.vectors), "kernel_bits": self.peak.bit_length()}
@@ -50,8 +52,8 @@ class Kernel:
         require(step_bits <= 8, "kernel table")
         table = reader.array("<u2", 1 << step_bits)
         require(table.max() < (1 << MAX_BITS), "kernel table")
-        blocks = reader.array("u1", -(-count // LANES), features + features % 2, LANES)
-        require(blocks.max() < 128 and not blocks[:, features:].any(), "support vector")
+        blocks = reader.array("u1", math.ceil(count / LANES), features + features % 2, LANES)
+        require(blocks.max() <= MAX_LEVEL and not blocks[:, features:].any(), "support vector")
         return cls(blocks.transpose(0, 2, 1)[:, :, :features].reshape(-1, features)[:count], gamma, table)
 
     def write(self, writer: Writer) -> None:
@@ -63,12 +65,13 @@ class Kernel:
 
 
 def laplace(distance: Ints, gamma: int, table: Ints) -> Ints:
-    exponent = fit32(distance * gamma)
-    return table[((exponent & 65535) * len(table)) >> 16] >> np.minimum(exponent >> 16, 16)
+    """The table gives the power of the exponent's fraction, and a shift that of its whole part."""
+    halvings, fraction = np.divmod(fit32(distance * gamma), GAMMA_ONE)
+    return table[fraction * len(table) // GAMMA_ONE] >> np.minimum(halvings, 16)
 
 
 def distances(rows: Ints, columns: Ints) -> NDArray[np.int16]:
-    """The L1 distance between every two quantised vectors; at most 128 features of 7 bits, so it fits 16."""
+    """Returns the L1 distance between every two quantised vectors. With 128 features of 7 bits, it fits 16."""
     return _distances(np.ascontiguousarray(rows, np.int16), np.ascontiguousarray(columns.T, np.int16))
 
 

@@ -1,7 +1,7 @@
-"""The bank's features of a window that has been turned upright, so that no way of wearing the sensor changes them.
+"""The time-domain features of a window whose axes follow gravity, so that no way of wearing the sensor changes them.
 
-The new axes are `up`, against gravity; `swing`, the level direction in which the window strays furthest; and `side`,
-across both. Gravity is the window's mean acceleration.
+Gravity is the window's mean acceleration. The new axes are `up`, against gravity; `swing`, the horizontal direction in
+which the window strays furthest; and `side`, across both.
 """
 
 from typing import Self
@@ -10,45 +10,56 @@ import numpy as np
 
 from ...recording import Ints
 from ..intmath import BIAS, bit_length, fit32, isqrt
-from .time_domain import Statistic, TimeDomainFeatures, decimate
+from .time_domain import MAGNITUDE, Statistic, TimeDomainFeatures, decimate
 
-_BITS = 14  # of a unit vector's fraction
-_SCANNED = slice(None, None, 4)  # the samples searched for the swing
+_UNIT_BITS = 14  # A unit vector has this many fraction bits.
+_SEARCH_STRIDE = 4  # Only one sample in this many is searched for the swing, which saves cycles.
+_UP = 0
 
 
 class GravityAlignedFeatures(TimeDomainFeatures):
     signal_names = ("up", "swing", "side", "|a|", "turn", "roll", "pitch")
 
     @classmethod
-    def whole(cls, channels: int) -> Self:
-        """The level axes have no mean."""
-        return cls(
-            channels, tuple(p for p in TimeDomainFeatures.whole(channels).specs if p.kind != Statistic.MEAN or p.a == 0)
-        )
+    def all_candidates(cls, channels: int) -> Self:
+        """The horizontal axes have no mean."""
+        specs = TimeDomainFeatures.all_candidates(channels).specs
+        return cls(channels, tuple(spec for spec in specs if spec.statistic != Statistic.MEAN or spec.a == _UP))
+
+    @property
+    def any_orientation(self) -> bool:
+        return True
 
     def signals(self, axes: Ints) -> list[Ints]:
-        """Turned signals are at half scale, so that none can pass 16 bits."""
         signals = decimate(axes)
-        triples = [np.stack(signals[first : first + 3], axis=2) - BIAS for first in range(0, len(signals), 4)]
-        frame = orient(triples[0]).transpose(0, 2, 1)
-        acceleration, *rotation = (
-            np.moveaxis((fit32(triple @ frame) >> (_BITS + 1)) + BIAS, 2, 0) for triple in triples
-        )
-        return [*acceleration, signals[3], *(rotation[0] if rotation else ())]
+        acceleration = np.stack(signals[:MAGNITUDE], axis=2) - BIAS
+        basis = orient(acceleration)
+        aligned = [*_project(acceleration, basis), signals[MAGNITUDE]]
+        if rotation_rates := signals[MAGNITUDE + 1 :]:
+            aligned.extend(_project(np.stack(rotation_rates, axis=2) - BIAS, basis))
+        return aligned
 
 
 def orient(acceleration: Ints) -> Ints:
-    """Each window's three new axes as rows, from samples indexed by window, time and axis."""
+    """Returns each window's three new axes as rows. `acceleration` is indexed by window, time and axis."""
     mean = acceleration.sum(axis=1) >> 6
-    up = _unit(mean)
-    strays = (acceleration[:, _SCANNED] - mean[:, None]) >> 2
-    along = fit32((strays * up[:, None]).sum(axis=2)) >> _BITS
-    level = fit32((strays * strays).sum(axis=2)) - fit32(along * along)
-    side = _unit(fit32(np.cross(up, strays[np.arange(len(up)), level.argmax(axis=1)])))
-    return np.stack([up, fit32(np.cross(side, up)) >> _BITS, side], axis=1)
+    up = _normalise(mean)
+    deviations = (acceleration[:, ::_SEARCH_STRIDE] - mean[:, None]) >> 2
+    vertical = fit32((deviations * up[:, None]).sum(axis=2)) >> _UNIT_BITS
+    horizontal_square = fit32((deviations * deviations).sum(axis=2)) - fit32(vertical * vertical)
+    furthest = deviations[np.arange(len(up)), horizontal_square.argmax(axis=1)]
+    side = _normalise(fit32(np.cross(up, furthest)))
+    swing = fit32(np.cross(side, up)) >> _UNIT_BITS
+    return np.stack([up, swing, side], axis=1)
 
 
-def _unit(vectors: Ints) -> Ints:
-    """A vector of zeros stays so."""
-    vectors = (vectors << _BITS) >> bit_length(np.abs(vectors).max(axis=1, keepdims=True))
-    return fit32(vectors << _BITS) // (isqrt((vectors * vectors).sum(axis=1, keepdims=True)) + 1)
+def _project(vectors: Ints, basis: Ints) -> Ints:
+    """Returns three biased signals. They are at half scale, so that none can pass 16 bits."""
+    projected = fit32(vectors @ basis.transpose(0, 2, 1)) >> (_UNIT_BITS + 1)
+    return np.moveaxis(projected + BIAS, 2, 0)
+
+
+def _normalise(vectors: Ints) -> Ints:
+    """Scales each to unit length. A vector of zeros stays so."""
+    vectors = (vectors << _UNIT_BITS) >> bit_length(np.abs(vectors).max(axis=1, keepdims=True))
+    return fit32(vectors << _UNIT_BITS) // (isqrt((vectors * vectors).sum(axis=1, keepdims=True)) + 1)

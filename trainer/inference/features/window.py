@@ -11,14 +11,14 @@ _BATCH = 1024
 
 
 def batches(samples: int) -> Iterator[slice]:
-    """Overlapping runs of samples that hold every window once, each small enough to work on whole."""
+    """Yields overlapping runs of samples that hold every window once, each small enough to work on whole."""
     windows = window_count(samples)
     for first in range(0, windows, _BATCH):
         yield slice(HOP * first, HOP * (min(first + _BATCH, windows) + 1))
 
 
 def windows(stream: Ints) -> Ints:
-    """A row for each window."""
+    """Returns a row for each window."""
     return np.lib.stride_tricks.sliding_window_view(stream, WINDOW)[::HOP]
 
 
@@ -44,7 +44,7 @@ def dot(a: Ints, b: Ints) -> Ints:
 
 
 def correlation(a: Signal, b: Signal) -> Ints:
-    """Pearson's coefficient with 10 fraction bits, biased."""
+    """Returns Pearson's coefficient with 10 fraction bits, biased."""
     return BIAS + normalise(dot(a.centred, b.centred), a, b)
 
 

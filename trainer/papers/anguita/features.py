@@ -13,6 +13,7 @@ from .spectrum import entropy, fft, power
 
 class AnguitaFeatures:
     channels = 3
+    any_orientation = False
     names = (
         *(f"area({signal})" for signal in ("total", "jerk", "body", "body jerk")),
         *(f"{measure}(a{axis})" for measure in ("mean", "deviation") for axis in "xyz"),
@@ -43,7 +44,7 @@ def _shape_features(totals: list[Ints]) -> Ints:
     return np.column_stack(
         [
             *(axis.total >> 7 for axis in axes),
-            *((axis.norm * 5793) >> (28 - axis.bits) for axis in axes),  # 5793 is 2**16 / sqrt(128)
+            *((axis.norm * 5793) >> (28 - axis.bits) for axis in axes),  # 5793 is 2**16 / sqrt(128).
             correlation(x, y),
             correlation(x, z),
             correlation(y, z),

@@ -1,4 +1,4 @@
-"""The streaming filters of Anguita et al. 2013, over a whole axis. Their twin in the firmware gives the formats."""
+"""The streaming filters of Anguita et al. 2013, over a whole axis. The firmware's module gives the formats."""
 
 import numba
 import numpy as np
@@ -9,9 +9,9 @@ from ...recording import HOP, Ints, Samples
 
 @numba.njit(cache=True)
 def denoise(samples: Samples) -> Ints:
-    """A median of three, then a third-order Butterworth low-pass at 20 Hz. The output is biased."""
+    """Applies a median of three, then a third-order Butterworth low-pass at 20 Hz. The output is biased."""
     out = np.empty(len(samples), np.int64)
-    raw1 = raw2 = x1 = x2 = x3 = int(samples[0]) + 0  # adding makes it 64 bits wide
+    raw1 = raw2 = x1 = x2 = x3 = int(samples[0]) + 0  # Adding 0 makes it 64 bits wide.
     y1 = y2 = y3 = x1 << 3
     for i in range(len(samples)):
         raw = int(samples[i])
@@ -27,7 +27,7 @@ def denoise(samples: Samples) -> Ints:
 
 @numba.njit(cache=True)
 def gravity(total: Ints) -> Ints:
-    """A third-order Butterworth low-pass at 0.3 Hz, started from the mean of the first hop."""
+    """Applies a third-order Butterworth low-pass at 0.3 Hz, started from the mean of the first hop."""
     out = np.empty(len(total), np.int64)
     first = low = total[:HOP].sum() << 6
     band = 0
@@ -49,13 +49,13 @@ def jerk(signal: Ints) -> Ints:
 
 
 def areas(total: Ints, pull: Ints) -> Ints:
-    """For each hop, the summed absolute total acceleration, its jerk, body acceleration and its jerk."""
+    """Sums, for each hop, the absolute total acceleration, its jerk, the body acceleration and its jerk."""
     body = total - pull
     signals = (total - BIAS, jerk(total), body, jerk(body))
     return np.column_stack([fit32(np.abs(signal).reshape(-1, HOP).sum(axis=1)) for signal in signals])
 
 
 def magnitude(x: Ints, y: Ints, z: Ints) -> Ints:
-    """Half the length of each vector, not biased."""
+    """Returns half the length of each vector, not biased."""
     a, b, c = (fit32((axis - BIAS) ** 2) >> 2 for axis in (x, y, z))
     return isqrt(a + b + c)

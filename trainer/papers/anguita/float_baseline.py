@@ -8,24 +8,27 @@ from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
 from ...inference.features.window import windows
+from ...labels import window_labels
 from ...recording import HOP, RATE_HZ, Floats, Ints, Recording, Samples
 from ...training.dataset import Dataset
+from ...training.folds import window_folds
 from ...training.options import Options
 from .platt import sigmoids
 from .training import CLIP_PERCENTILES, MAX_WINDOWS
 
 GRAVITY_HZ = 0.3
+_NOISE_HZ = 20
 
 
 def low_pass(values: Floats, cutoff_hz: float, start: Floats) -> Floats:
-    """A third-order Butterworth filter down each column, as if `start` had always come before."""
+    """Runs a third-order Butterworth filter down each column, as if `start` had always come before."""
     sections = signal.butter(3, cutoff_hz, fs=RATE_HZ, output="sos")
     return np.asarray(signal.sosfilt(sections, values - start, axis=0)) + start
 
 
 def denoise(samples: Samples) -> Floats:
     padded = np.pad(samples[:, :3].astype(float), [(2, 0), (0, 0)], "edge")
-    return low_pass(np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0), 20, padded[0])
+    return low_pass(np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0), _NOISE_HZ, padded[0])
 
 
 def gravity(total: Floats, cutoff_hz: float = GRAVITY_HZ) -> Floats:
@@ -33,7 +36,7 @@ def gravity(total: Floats, cutoff_hz: float = GRAVITY_HZ) -> Floats:
 
 
 def features(samples: Samples) -> Floats:
-    """The 17 features: accelerations in the board's counts, correlations from -1 to 1, entropies in bits."""
+    """Returns the 17 features: accelerations in the board's counts, correlations from -1 to 1, entropies in bits."""
     total = denoise(samples)
     body = total - gravity(total)
     motions = (
@@ -45,7 +48,7 @@ def features(samples: Samples) -> Floats:
     rows = np.array([windows(stream) for stream in (*total.T, np.linalg.norm(total, axis=1))])
     centred = rows - rows.mean(axis=2, keepdims=True)
     deviation = centred.std(axis=2)
-    with np.errstate(invalid="ignore", divide="ignore"):  # a constant has no correlation or entropy
+    with np.errstate(invalid="ignore", divide="ignore"):  # A constant has no correlation or entropy.
         columns = [
             *(windows(np.abs(motion).sum(axis=1)).mean(axis=1) for motion in motions),
             *rows[:3].mean(axis=2),
@@ -83,13 +86,13 @@ def confusion(dataset: Dataset, test: Sequence[Recording], settings: dict[str, f
         return np.column_stack([svm.decision_function(cross) for svm in svms])
 
     held_out = np.zeros((len(known), len(dataset.classes)))
-    folds = dataset.folds(options.folds, rng)
+    folds = window_folds(dataset, options.folds, rng)
     for train, held in options.progress(folds, "Training the float baseline", len(folds)):
-        held_out[held] = margins(dataset.thin(train, MAX_WINDOWS, rng), known[held])
+        held_out[held] = margins(dataset.subsample(train, MAX_WINDOWS, rng), known[held])
     slopes, intercepts = sigmoids(held_out[dataset.labelled], dataset.labels[dataset.labelled])
-    labels = np.concatenate([r.labels(dataset.classes) for r in test])
+    labels = np.concatenate([window_labels(r, dataset.classes) for r in test])
     queries = np.vstack([features(r.samples) for r in test if r.windows])[labels >= 0]
-    logits = margins(dataset.thin(dataset.labelled, MAX_WINDOWS, rng), queries) * slopes + intercepts
+    logits = margins(dataset.subsample(dataset.labelled, MAX_WINDOWS, rng), queries) * slopes + intercepts
     counts = np.zeros((len(dataset.classes),) * 2, np.int64)
     np.add.at(counts, (labels[labels >= 0], logits.argmax(axis=1)), 1)
     return counts

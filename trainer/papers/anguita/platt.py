@@ -1,4 +1,4 @@
-"""Platt scaling (Platt 1999): a sigmoid from each machine's score to its class's probability."""
+"""Platt scaling (Platt 1999): a sigmoid from each SVM's score to its class's probability."""
 
 import numpy as np
 from scipy.special import expit
@@ -9,7 +9,7 @@ from .svm import Platt
 
 
 def sigmoids(margins: Floats, labels: Ints) -> tuple[Floats, Floats]:
-    """The slope and intercept for each column of held-out `margins`."""
+    """Returns the slope and intercept for each column of held-out `margins`."""
     fits = []
     for c, column in enumerate(margins.T):
         member = labels == c
@@ -20,12 +20,12 @@ def sigmoids(margins: Floats, labels: Ints) -> tuple[Floats, Floats]:
         )
         fits.append((np.ravel(fit.coef_)[0], np.ravel(fit.intercept_)[0]))
     slopes, intercepts = np.array(fits).T
-    return np.maximum(slopes, 0), intercepts  # a higher score must never mean less likely
+    return np.maximum(slopes, 0), intercepts  # A higher score must never mean less likely.
 
 
-def tables(margins: Floats, labels: Ints, unit: float) -> Platt:
-    """Tables that span at least two margins either way, where a margin is `unit` in the integer score."""
-    shift = max(int(np.ceil(np.log2(2 * unit / 128))), 0)
-    entries = ((np.arange(256) - 128) * 2**shift + (2**shift - 1) / 2) / unit
+def tables(margins: Floats, labels: Ints, margin_score: float) -> Platt:
+    """Returns tables that span at least two margins either way. A margin is the integer score `margin_score`."""
+    shift = max(int(np.ceil(np.log2(2 * margin_score / 128))), 0)
+    entries = ((np.arange(256) - 128) * 2**shift + (2**shift - 1) / 2) / margin_score
     slopes, intercepts = sigmoids(margins, labels)
     return Platt(shift, np.rint(255 * expit(np.outer(slopes, entries) + intercepts[:, None])).astype(np.int64))

@@ -10,7 +10,7 @@ _BIT_REVERSED = [int(f"{i:07b}"[::-1], 2) for i in range(WINDOW)]
 
 
 def fft(real: Ints, imaginary: Ints) -> tuple[Ints, Ints]:
-    """The unscaled transform of each row, with 12-bit twiddles."""
+    """Returns the unscaled transform of each row, with 12-bit twiddle factors."""
     bins = np.stack([real, imaginary])[:, :, _BIT_REVERSED]
     for stage in range(7):
         angles = np.arange(1 << stage) << (6 - stage)
@@ -24,7 +24,7 @@ def fft(real: Ints, imaginary: Ints) -> tuple[Ints, Ints]:
 
 
 def power(re: Ints, im: Ints) -> tuple[Ints, Ints]:
-    """The power in bins 1 to 64 of the two signals that went into `fft`, divided by 256."""
+    """Returns the power in bins 1 to 64 of the two signals that went into `fft`, divided by 256."""
 
     def squared(a: Ints, b: Ints) -> Ints:
         return fit32(((a + 16) >> 5) ** 2 + ((b + 16) >> 5) ** 2)
@@ -37,7 +37,7 @@ def power(re: Ints, im: Ints) -> tuple[Ints, Ints]:
 
 
 def entropy(powers: Ints) -> Ints:
-    """Shannon's entropy of each row, in bits with 8 fraction bits."""
+    """Returns Shannon's entropy of each row, in bits with 8 fraction bits."""
     shares = powers >> bit_length(fit32(powers.sum(axis=1)) >> 18)[:, None]
     total = shares.sum(axis=1)
     return ilog2(total) - fit32((shares * ilog2(shares)).sum(axis=1)) // np.maximum(total, 1)

@@ -20,10 +20,10 @@ class Platt:
     shift: int
     tables: Ints
 
-    def judge(self, scores: Ints) -> ClassifierOutput:
+    def decide(self, scores: Ints) -> ClassifierOutput:
         """Equal probabilities, as when two tables saturate, go by the score, then to the first class.
 
-        The machines share C and gamma, so their scores are on one scale and still rank them where tables cannot.
+        The SVMs share C and gamma, so their scores are on one scale and still rank them where tables cannot.
         """
         entries = np.clip((scores >> self.shift) + 128, 0, 255)
         probabilities = self.tables[np.arange(len(self.tables)), entries]
@@ -41,10 +41,10 @@ class AnguitaSvm:
 
     def classify(self, vectors: Ints) -> ClassifierOutput:
         values = self.kernel.evaluate(vectors)
-        return self.platt.judge(np.column_stack([svm.score(values) for svm in self.svms]))
+        return self.platt.decide(np.column_stack([svm.score(values) for svm in self.svms]))
 
     def describe(self) -> dict[str, object]:
-        return self.kernel.describe() | {"weights": sum(len(m.pros) + len(m.cons) for m in self.svms)}
+        return self.kernel.describe() | {"weights": sum(len(m.positives) + len(m.negatives) for m in self.svms)}
 
     @classmethod
     def read(cls, reader: Reader, features: int, classes: int) -> Self:

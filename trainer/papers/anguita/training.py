@@ -1,4 +1,4 @@
-"""Trains the multiclass hardware-friendly SVM of Anguita et al. 2012 and 2013."""
+"""Trains one SVM for each class, with a grid search for C and gamma."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,33 +7,35 @@ import numpy as np
 
 from ...errors import ViperharError
 from ...inference import model_file
-from ...inference.classifiers.kernel import GAMMA_ONE, Kernel, distances
+from ...inference.classifiers.kernel import GAMMA_ONE, Kernel
 from ...inference.model import Model
 from ...inference.quantiser import Quantiser
 from ...recording import Floats, Ints
-from ...training.dataset import Dataset, Fold
-from ...training.options import Options, TrainedStages
-from ..binary_svm import BinarySvm, least_shift
-from ..solver import Gram, solve
+from ...training.dataset import Dataset
+from ...training.folds import Fold, window_folds
+from ...training.options import Options
+from ...training.results import TrainedStages
+from ..binary_svm import DEFAULT_MAX_BYTES, KERNEL_TABLE_STEPS, BinarySvm, least_shift
+from ..solver import TOLERANCE, laplace_gram, solve
 from . import platt
 from .features import AnguitaFeatures
 from .svm import AnguitaSvm
 
-GAMMAS = (0.125, 0.25, 0.5, 1.0)  # for features scaled from 0 to 1
-COSTS = (0.5, 2.0, 8.0, 32.0)  # C, rising so that each solution starts the next
-CLIP_PERCENTILES = (0.5, 99.5)  # the span of each feature, so that outliers do not use up its levels
-_TOLERANCE = 0.01
-_TABLE_STEPS = 256
-MAX_WINDOWS = 8000  # the kernel matrix grows with the square of this
-_DEFAULT_BYTES = 96 * 1024  # leaves an RP2040 half its heap
-_NEAR_BEST = 0.002  # of the settings this close to the best accuracy, the smallest model wins
+GAMMAS = (0.125, 0.25, 0.5, 1.0)  # They are for features scaled from 0 to 1.
+COSTS = (0.5, 2.0, 8.0, 32.0)  # These values of C rise, so that each solution can start the next.
+CLIP_PERCENTILES = (0.5, 99.5)  # They set each feature's span, so that outliers do not use up its levels.
+MAX_WINDOWS = 8000  # The kernel matrix grows with the square of this.
+_BATCH = 2048  # This many windows are scored at once, which bounds the memory needed.
+# To fit a budget, the windows are cut by more than the excess of bytes, since only some are support vectors.
+_SHRINK_FACTOR, _SHRINK_POWER = 0.9, 1.5
+_NEAR_BEST = 0.002  # Of the settings this close to the best accuracy, the smallest model wins.
 
 
 class _Trial(NamedTuple):
     gamma: float
     cost: float
-    margins: Floats  # held-out scores of every window, where 1 is the SVM's margin
-    vectors: float  # how many support vectors the folds' models had, on average
+    margins: Floats  # These are every window's held-out scores, where 1 is the SVM's margin.
+    vectors: float  # The folds' models had this many support vectors, on average.
 
 
 def train(dataset: Dataset, options: Options) -> TrainedStages:
@@ -43,58 +45,58 @@ def train(dataset: Dataset, options: Options) -> TrainedStages:
     low, high = np.percentile(features[dataset.labelled], CLIP_PERCENTILES, axis=0)
     quantiser = Quantiser.spanning(low, high, options.feature_bits)
     vectors = quantiser.quantise(features)
-    budget = options.max_bytes or _DEFAULT_BYTES
+    budget = options.max_bytes or DEFAULT_MAX_BYTES
     limit = min(int(np.rint(dataset.weights[dataset.labelled]).sum()), MAX_WINDOWS)
     while True:
         trained_stages = _train_on(limit, dataset, vectors, quantiser, options)
-        size = model_file.size(Model(dataset.classes, *trained_stages[:3]))
+        size = model_file.size(
+            Model(dataset.classes, trained_stages.features, trained_stages.quantiser, trained_stages.classifier)
+        )
         if size <= budget:
             return trained_stages
         # Support vectors are training windows, so the way to have fewer is to learn from fewer.
-        limit = int(limit * 0.9 * (budget / size) ** 1.5)
+        limit = int(limit * _SHRINK_FACTOR * (budget / size) ** _SHRINK_POWER)
         if limit < 2 * len(dataset.classes):
             raise ViperharError(f"the paper's model does not fit {budget} bytes; raise --max-bytes")
 
 
 def _train_on(limit: int, dataset: Dataset, vectors: Ints, quantiser: Quantiser, options: Options) -> TrainedStages:
     rng = np.random.default_rng(options.seed)
-    folds = [Fold(dataset.weighed(train, limit, rng), held) for train, held in dataset.folds(options.folds, rng)]
+    folds = [
+        Fold(dataset.subsample_by_weight(train, limit, rng), held)
+        for train, held in window_folds(dataset, options.folds, rng)
+    ]
     trials = _search(dataset, vectors, folds, options)
     accuracies = [dataset.accuracy(trial.margins.argmax(axis=1)) for trial in trials]
     near_best = (t for t, a in zip(trials, accuracies, strict=True) if a >= max(accuracies) - _NEAR_BEST)
     gamma, cost, margins, _ = min(near_best, key=lambda trial: trial.vectors)
 
-    windows = dataset.weighed(dataset.labelled, limit, rng)
+    windows = dataset.subsample_by_weight(dataset.labelled, limit, rng)
     ((kernel, weights),) = fit(vectors[windows], signs_of(dataset, windows), gamma, [cost], options)
     shift = least_shift(weights, kernel.peak)
-    unit = _unit(cost, kernel, options) / 2**shift
-    tables = platt.tables(margins[dataset.labelled], dataset.labels[dataset.labelled], unit)
+    margin_score = _margin_score(cost, kernel, options) / 2**shift
+    tables = platt.tables(margins[dataset.labelled], dataset.labels[dataset.labelled], margin_score)
     classifier = AnguitaSvm(kernel, tuple(BinarySvm.of(row, shift) for row in weights), tables)
-    held_out = tables.judge(np.rint(margins * unit).astype(np.int64))
+    held_out = tables.decide(np.rint(margins * margin_score).astype(np.int64))
     return TrainedStages(AnguitaFeatures(), quantiser, classifier, held_out, {"C": cost, "gamma": gamma})
 
 
 def fit(
     vectors: Ints, signs: Floats, gamma: float, costs: Sequence[float], options: Options
 ) -> list[tuple[Kernel, Ints]]:
-    """For each C, the support vectors that any machine uses, and a row of signed betas for each row of `signs`."""
+    """Returns for each C the support vectors that any SVM uses, and a row of signed betas for each row of `signs`."""
     step = round(gamma * GAMMA_ONE / 2**options.feature_bits)
     gram = laplace_gram(vectors, step / GAMMA_ONE)
     alphas = np.zeros(signs.shape)
     results = []
     for cost in costs:
         bounds = np.full(len(vectors), cost)
-        alphas = np.array([solve(gram, y, bounds, start, _TOLERANCE) for y, start in zip(signs, alphas, strict=True)])
+        alphas = np.array([solve(gram, y, bounds, start, TOLERANCE) for y, start in zip(signs, alphas, strict=True)])
         betas = np.rint(alphas * (2**options.weight_bits - 1) / cost).astype(np.int64)
         used = betas.any(axis=0)
-        used[0] |= not used.any()  # a model needs one vector, even if every weight rounded to 0
-        results.append((Kernel.of(vectors[used], step, options.kernel_bits, _TABLE_STEPS), betas[:, used]))
+        used[0] |= not used.any()  # A model needs one vector, even if every weight was rounded to 0.
+        results.append((Kernel.of(vectors[used], step, options.kernel_bits, KERNEL_TABLE_STEPS), betas[:, used]))
     return results
-
-
-def laplace_gram(vectors: Ints, gamma: float) -> Gram:
-    profile = np.exp2(-gamma * np.arange(127 * vectors.shape[1] + 1)).astype(np.float32)
-    return profile[distances(vectors, vectors)]
 
 
 def _search(dataset: Dataset, vectors: Ints, folds: list[Fold], options: Options) -> list[_Trial]:
@@ -104,8 +106,10 @@ def _search(dataset: Dataset, vectors: Ints, folds: list[Fold], options: Options
     def attempt(g: int, fold: Fold) -> list[int]:
         models = fit(vectors[fold.train], signs_of(dataset, fold.train), GAMMAS[g], COSTS, options)
         for c, (kernel, weights) in enumerate(models):
-            for part in np.array_split(fold.held, len(fold.held) // 2048 + 1):
-                margins[g, c, part] = kernel.evaluate(vectors[part]) @ weights.T / _unit(COSTS[c], kernel, options)
+            for part in np.array_split(fold.held, len(fold.held) // _BATCH + 1):
+                margins[g, c, part] = (
+                    kernel.evaluate(vectors[part]) @ weights.T / _margin_score(COSTS[c], kernel, options)
+                )
         return [len(kernel.vectors) for kernel, _ in models]
 
     jobs = [(g, fold) for g in range(len(GAMMAS)) for fold in folds]
@@ -121,6 +125,6 @@ def signs_of(dataset: Dataset, windows: Ints) -> Floats:
     return np.where(dataset.labels[windows] == np.arange(len(dataset.classes))[:, None], 1.0, -1.0)
 
 
-def _unit(cost: float, kernel: Kernel, options: Options) -> float:
-    """The integer score that stands for a margin of 1."""
+def _margin_score(cost: float, kernel: Kernel, options: Options) -> float:
+    """Returns the integer score that stands for a margin of 1."""
     return (2**options.weight_bits - 1) / cost * kernel.peak

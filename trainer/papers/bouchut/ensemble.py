@@ -10,19 +10,20 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ...inference.binary import Reader, Writer, require
-from ...inference.classifiers import ClassifierOutput, nll
+from ...inference.classifiers import ClassifierOutput, scores_to_nll
 from ...inference.intmath import fit32
 from ...recording import Floats, Ints
 
-MAX_CLASSES = 16  # a layer has at most 255 rows
+MAX_CLASSES = 16  # A layer has at most 255 rows.
+MAX_VOTE = 255
 LEAF = 255
-LOGIT_ONE = 16  # entries of the sigmoid's table for one unit of its input
+LOGIT_ONE = 16  # The sigmoid's table has this many entries for each unit of its input.
 _BIAS = 1 << 28
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    weights: Ints  # from -128 to 127
+    weights: Ints  # They run from -128 to 127.
     biases: Ints
     divisors: Ints
 
@@ -40,7 +41,7 @@ class Layer:
 
     @staticmethod
     def size(inputs: int, rows: int) -> int:
-        """In a model file."""
+        """Returns its bytes in a model file."""
         return rows * (inputs + -inputs % 4 + 8)
 
     @classmethod
@@ -57,10 +58,9 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Forests:
-    roots: Ints  # a row of trees for each pair
-    nodes: (
-        Ints  # rows of feature, threshold and right child; the left child comes next. A leaf's threshold is its vote.
-    )
+    roots: Ints  # Each pair has a row of trees.
+    # Each row is a feature, a threshold and the right child. The left child comes next. A leaf's threshold is its vote.
+    nodes: Ints
 
     def votes(self, vectors: Ints) -> Ints:
         feature, threshold, right = self.nodes.T
@@ -76,9 +76,9 @@ class Ensemble:
     method: ClassVar[str] = "ensemble"
     classes: int
     sigmoid: Ints
-    linear: Layer  # every pair's SVM, then every pair's discriminant
+    linear: Layer  # It holds every pair's SVM, and then every pair's discriminant.
     forests: Forests
-    network: tuple[Layer, ...]  # a hidden and an output layer, or neither
+    network: tuple[Layer, ...]  # It is a hidden and an output layer, or is empty.
     temperature: int
 
     def votes(self, vectors: Ints) -> Ints:
@@ -91,7 +91,7 @@ class Ensemble:
 
     def classify(self, vectors: Ints) -> ClassifierOutput:
         scores = self.combine(self.votes(vectors))
-        return ClassifierOutput(scores, nll(scores, self.temperature), scores.argmax(axis=1))
+        return ClassifierOutput(scores, scores_to_nll(scores, self.temperature), scores.argmax(axis=1))
 
     def describe(self) -> dict[str, object]:
         combiner = "network" if self.network else "sum"
@@ -102,7 +102,7 @@ class Ensemble:
         require(classes <= MAX_CLASSES, "class count")
         pairs = classes * (classes - 1) // 2
         trees, count, hidden, temperature = reader.fields("<HHII")
-        require(1 <= trees <= 255 and hidden <= 252 and 0 < temperature < (1 << 30), "ensemble size or unit")
+        require(1 <= trees <= 255 and hidden <= 252 and 0 < temperature < (1 << 30), "ensemble size or temperature")
         sigmoid, linear = reader.array("u1", 256), Layer.read(reader, features, 2 * pairs)
         roots, (heads, right) = reader.array("<u2", pairs, trees), reader.array("<u2", count, 2).T
         feature = heads & 255
@@ -133,4 +133,5 @@ class Ensemble:
 def tally(votes: np.ndarray, classes: int) -> np.ndarray:
     """Each voter adds its confidence to the class that it chose."""
     first, second = np.eye(classes, dtype=np.int64)[np.tile(list(combinations(range(classes), 2)), (3, 1)).T]
-    return np.where(votes > 127.5, votes, 0) @ second + np.where(votes > 127.5, 0, 255 - votes) @ first
+    chose_second = votes > MAX_VOTE / 2
+    return np.where(chose_second, votes, 0) @ second + np.where(chose_second, 0, MAX_VOTE - votes) @ first

@@ -7,9 +7,9 @@ from ...recording import Floats, Ints
 
 
 def greedy_cover(near: NDArray[np.bool_]) -> Ints:
-    """`near[i, j]` says that candidate i may stand in for vector j. Returns the candidates chosen.
+    """`near[i, j]` says that candidate i may represent vector j. Returns the candidates chosen.
 
-    Each step takes the candidate that stands in for the most vectors still uncovered.
+    Each step takes the candidate that represents the most vectors still uncovered.
     """
     uncovered = np.ones(near.shape[1], bool)
     counts = near.sum(axis=1)
@@ -25,13 +25,13 @@ def greedy_cover(near: NDArray[np.bool_]) -> Ints:
 
 
 def moved(weights: Floats, representative: Ints, count: int) -> Floats:
-    """Each vector's weights, a row for each machine, handed to its stand-in as they are: the paper's way."""
+    """Hands each vector's weights to its representative as they are, as the paper does. Each SVM has a row."""
     return np.array([np.bincount(representative, row, count) for row in weights], float)
 
 
 def refitted(own: Floats, across: Floats, weights: Floats) -> Floats:
-    """The weights on the stand-ins that come nearest to the original machine, in the kernel's own norm.
+    """Returns the weights on the representatives that come nearest to the original SVM, in the kernel's own norm.
 
-    `own` is the kernel among the stand-ins, and `across` that between them and the original vectors.
+    `own` is the kernel among the representatives, and `across` that between them and the original vectors.
     """
     return np.linalg.solve(own + 1e-4 * np.eye(len(own)), across @ weights).astype(float)

@@ -16,8 +16,8 @@ class Node(NamedTuple):
     """A branch below the number of classes is that class; any other is the node of that number less the classes."""
 
     no: int
-    yes: int  # taken if the score is above 0
-    temperature: int  # the score that costs the other branch a sixteenth of a bit
+    yes: int  # It is taken if the score is above 0.
+    temperature: int  # This much score makes the other branch a sixteenth of a bit less likely.
     svm: BinarySvm
 
 
@@ -25,10 +25,10 @@ class Node(NamedTuple):
 class SvmTree:
     method: ClassVar[str] = "hierarchy"
     kernel: Kernel
-    nodes: tuple[Node, ...]  # the root first, and every node before its branches
+    nodes: tuple[Node, ...]  # The root is first, and every node comes before its branches.
 
     def classify(self, vectors: Ints) -> ClassifierOutput:
-        """A class off the path costs what the score was at the node where it was left; other nodes score 0."""
+        """A class off the path gets its NLL from the score of the node where it was left. Other nodes score 0."""
         values = self.kernel.evaluate(vectors)
         classes = len(self.nodes) + 1
         below = classes_below([node[:2] for node in self.nodes])
@@ -68,7 +68,7 @@ class SvmTree:
 
 
 def classes_below(branches: list[tuple[int, int]]) -> list[list[int]]:
-    """For each branch number, the classes that it leads to."""
+    """Returns for each branch number the classes that it leads to."""
     classes = len(branches) + 1
     below = [[c] for c in range(classes)] + [[] for _ in branches]
     for n, (no, yes) in reversed(list(enumerate(branches))):

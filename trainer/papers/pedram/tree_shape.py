@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 
 def huffman_depths(frequencies: Sequence[float]) -> list[int]:
-    """Algorithm 1. Of equally good trees, this gives the shallowest."""
+    """Follows the paper's Algorithm 1. Of equally good trees, it gives the shallowest."""
     depths = [0] * len(frequencies)
     forest = [(frequency, 0, [c]) for c, frequency in enumerate(frequencies)]
     heapq.heapify(forest)
@@ -18,7 +18,7 @@ def huffman_depths(frequencies: Sequence[float]) -> list[int]:
 
 
 def limited_depths(frequencies: Sequence[float], limits: Sequence[int]) -> list[int] | None:
-    """The best depths with each class no deeper than its limit, by package-merge; None if no tree has them.
+    """Finds by package-merge the best depths with each class no deeper than its limit; or None if no tree has them.
 
     Every class has a coin for each level that it may reach. The cheapest coins that are worth n - 1 in all, where a
     coin of level l is worth 2 ** -l, give each class a depth of as many coins as it has among them.
@@ -35,14 +35,14 @@ def limited_depths(frequencies: Sequence[float], limits: Sequence[int]) -> list[
 
 
 def expected_depth(frequencies: Sequence[float], depths: Sequence[int]) -> float:
-    """E(I) of equation 8, if the frequencies are in percent."""
+    """Returns E(I) of the paper's equation 8, if the frequencies are in percent."""
     return sum(frequency * depth for frequency, depth in zip(frequencies, depths, strict=True))
 
 
 def branches(depths: Sequence[int]) -> list[tuple[int, int]]:
-    """A tree with these depths, as each node's two branches in the numbering of `classifiers.hierarchy.Node`."""
+    """Returns a tree with these depths, as each node's two branches in the numbering of `svm_tree.Node`."""
     classes = len(depths)
-    nodes: list[tuple[int, int]] = []  # the deepest first, and numbered so until they are reversed
+    nodes: list[tuple[int, int]] = []  # The deepest come first, and are numbered so until they are reversed.
     level: list[int] = []
     for depth in range(max(depths), 0, -1):
         level = [c for c in range(classes) if depths[c] == depth] + level

@@ -86,7 +86,7 @@ class DataSet:
             raise ViperharError(reason)
         path = path or self.path
         try:
-            recordings = [replace(recording, source=self.name) for recording in self.recordings(Files(path))]
+            recordings = [replace(r, source=self.name, events=r.events or ()) for r in self.recordings(Files(path))]
             if not recordings:
                 raise ValueError("none of its files is there")
         except (ValueError, LookupError, zipfile.BadZipFile, zlib.error) as error:
