@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from importlib.metadata import PathDistribution
 
 import pytest
 from support import ROOT, needs_unix
@@ -48,6 +49,11 @@ def test_the_demo_runs_from_an_install(form, tmp_path):
     call(*pip, "install", *offline, "--target", site, package)
     assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", "viperhar"}
     assert files_in(site / "viperhar") == shipped
+
+    # The package holds models that may not be used commercially, so its metadata must not say just MIT.
+    (metadata,) = site.glob("viperhar-*.dist-info")
+    assert "NonCommercial" in PathDistribution(metadata).metadata["License-Expression"]
+    assert "commercial use is prohibited" in (metadata / "licenses" / "viperhar" / "models" / "README.md").read_text()
 
     # A bare environment borrows the dependencies by path, which leaves out the checkout's editable install.
     venv.create(tmp_path / "bare")
