@@ -12,7 +12,7 @@ The ports and compilers differ, so every viper kernel here keeps these rules:
 - Only the first two locals live in registers, so the busiest come first, even as unused arguments.
 - Only a `const` of the same module is free to use, so each module defines the ones that its kernels need.
 
-Looking up an attribute costs about 300 cycles. So a method that runs for every window is native code, and unpacks all
+Looking up an attribute costs about 300 cycles. So a method that runs for every window is machine code, and unpacks all
 that it needs from one tuple, `_work`. Or it is bytecode with under 12 words of locals and stack, because a larger frame
 comes from the heap, and finding room for it costs up to 15,000 cycles.
 """

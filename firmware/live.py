@@ -22,11 +22,12 @@ class Wearable(Recogniser):
         pipeline = self._pipeline
         gyroscope = GYROSCOPE_REQUIRED if pipeline.needs_gyroscope else GYROSCOPE_OFF
         self._sampler = Sampler(settings.load(), gyroscope, pipeline.hop, pipeline.low_latency)
+        pipeline.attach(self._sampler)
 
     def poll(self) -> int:
         """Serves a main loop of your own. Returns 0 if there is news, and otherwise the most milliseconds to wait."""
         pipeline, sampler = self._pipeline, self._sampler
-        while not (wait := pipeline.poll(sampler)):
+        while not (wait := pipeline.poll()):
             if pipeline.window is not None:
                 self._publish_window()
                 self.window, self.fault = pipeline.window, None

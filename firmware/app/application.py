@@ -113,8 +113,8 @@ class Application:
             gyroscope = GYROSCOPE_IF_PRESENT
         else:
             gyroscope = GYROSCOPE_OFF
-        pipeline.restart()
         self.sampler = Sampler(self.settings, gyroscope, pipeline.hop, pipeline.low_latency)
+        pipeline.attach(self.sampler)
         self._storage.open(pipeline.activities, self.sampler)
 
     def _recognise(self) -> None:
@@ -126,7 +126,7 @@ class Application:
         ready, write = self.console.ready, self.console.write
         fill_line, awake_word = WindowLine(pipeline.activities, with_awake_time=True).fill, AWAKE_US
         while True:
-            wait = poll(sampler)
+            wait = poll()
             if wait:
                 if sampler.changed:
                     self.announce()

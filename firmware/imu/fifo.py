@@ -26,6 +26,7 @@ class Fifo:
 
     def __init__(self, i2c: I2C, address: int, chip: str, gyroscope: bool) -> None:
         self.i2c, self.address, self.chip, self.gyroscope = i2c, address, chip, gyroscope
+        self._read_into = i2c.readfrom_mem_into  # Looking it up for each read would cost hundreds of cycles.
         self.status = bytearray(2)
         if not gyroscope:
             self.frame_bytes = 6
@@ -50,12 +51,12 @@ class Fifo:
     def read(self, count: int) -> memoryview:
         """Returns from 1 to `max_read` frames, in a buffer that the next call reuses."""
         raw = self.views.get(count) or self.raw[: count * self.frame_bytes]
-        self.i2c.readfrom_mem_into(self.address, self.data_register, raw)
+        self._read_into(self.address, self.data_register, raw)
         return raw
 
     def fetch(self, register: int) -> bytearray:
         """Returns two registers, in a buffer that the next call reuses."""
-        self.i2c.readfrom_mem_into(self.address, register, self.status)
+        self._read_into(self.address, register, self.status)
         return self.status
 
     def set(self, register: int, value: int, settle_ms: int = 0) -> None:

@@ -60,10 +60,11 @@ class ActivityRecogniser:
         if self.model.steps:
             self.model.steps.restart()
 
-    @micropython.native
-    def process(self, first: int) -> bool:
+    @micropython.viper
+    def process(self, first) -> bool:  # noqa: ANN001
         """Takes in `hop`, and tells whether it completed a window. Unlike a detector, it has no use for `first`."""
         condition, extract, quantise, classify, smooth, count_steps, nll, hop, results, lap = self._work
+        words = ptr32(results)  # A store through this takes 200 cycles less than one through `results`.
         lap(results, _START)
         fresh = self._fresh
         condition(hop, fresh)
@@ -75,14 +76,15 @@ class ActivityRecogniser:
         vector = quantise(extract())
         lap(results, _FEATURES_TIME)
 
-        results[RAW] = raw = classify(vector)
+        raw = classify(vector)
+        words[RAW] = int(raw)
         lap(results, _CLASSIFY_TIME)
 
-        packed = smooth(nll, raw)
-        results[ACTIVITY], results[CONFIDENCE] = packed & 255, packed >> 8
+        packed = int(smooth(nll, raw))
+        words[ACTIVITY], words[CONFIDENCE] = packed & 255, packed >> 8
         lap(results, _SMOOTH_TIME)
 
         if count_steps:
-            results[STEPS] = count_steps(nll, raw, packed & 255)
+            words[STEPS] = int(count_steps(nll, raw, packed & 255))
             lap(results, _COUNT_TIME)
         return True

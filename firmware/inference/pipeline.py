@@ -1,9 +1,10 @@
 """The one path from samples to decisions, which the application, `Wearable` and `Recogniser` all use.
 
 Each hop is rotated by the calibration, and then goes to two kinds of head: every event detector, and the activity
-recogniser. Either fill `hop` and call `process_hop`, or let `poll` drive a `Sampler` that fills it.
+recogniser. Either fill `hop` and call `process_hop`, or `attach` a `Sampler` that fills it and call `poll`.
 """
 
+import micropython
 from micropython import const
 
 from .. import import_and_unload
@@ -46,7 +47,7 @@ class Pipeline:
         self._on_gap = on_gap
         rotate = rotation and import_and_unload("inference.rotation").rotate
         self._work: tuple = (self.hop, rotate, rotation, self.detectors, activities.process)
-        # With nothing else to do, a hop can go straight to the recogniser, which saves 3,000 cycles.
+        # With nothing else to do, a hop can go straight to the recogniser, which saves a call.
         self._process_hop = self.process_hop if rotation or detector_paths else activities.process
 
     def restart(self) -> None:
@@ -55,6 +56,7 @@ class Pipeline:
         for detector in self.detectors:
             detector.restart()
 
+    @micropython.native
     def process_hop(self, first: int) -> bool:
         """Takes in the full `hop`, which starts at sample `first`, and tells whether it completed a window."""
         hop, rotate, rotation, detectors, recognise = self._work
@@ -64,20 +66,28 @@ class Pipeline:
             self.process_partial_hop(first, _HOP)
         return recognise(first)
 
+    @micropython.native
     def process_partial_hop(self, first: int, samples: int) -> None:
         """Shows the detectors as much of `hop` as has been filled."""
         for detector in self.detectors:
             detector.process(self.hop, first, samples)
 
-    def poll(self, sampler: "Sampler") -> int:
+    def attach(self, sampler: "Sampler") -> None:
+        """Starts afresh, with a sampler that fills `hop`."""
+        self.restart()
+        self._sampler, self._poll_sampler = sampler, sampler.poll
+
+    def poll(self) -> int:
         """Does what is due. Returns 0 after processing a hop, and otherwise the milliseconds until more is due."""
-        wait = sampler.poll()
-        if not wait:
-            if sampler.lost:
-                self._bridge_gap(sampler)
-            end = sampler.end
-            self.window = (end >> _HOP_BITS) - _HOPS_PER_WINDOW if self._process_hop(end - _HOP) else None
-        return self._serve_gestures(sampler, wait) if self.low_latency else wait
+        wait = self._poll_sampler()
+        if wait:
+            return self._serve_gestures(wait) if self.low_latency else wait
+        sampler = self._sampler
+        if sampler.lost:
+            self._bridge_gap(sampler)
+        end = sampler.end
+        self.window = (end >> _HOP_BITS) - _HOPS_PER_WINDOW if self._process_hop(end - _HOP) else None
+        return 0
 
     def _bridge_gap(self, sampler: "Sampler") -> None:
         """No window may span the gap. The detectors notice it themselves, by the samples' numbers."""
@@ -86,10 +96,12 @@ class Pipeline:
         if self._on_gap:
             self._on_gap(lost)
 
-    def _serve_gestures(self, sampler: "Sampler", wait: int) -> int:
+    @micropython.native
+    def _serve_gestures(self, wait: int) -> int:
         """Runs the detectors on the samples so far, and shortens `wait` if one of them is about to decide."""
-        if wait:
-            self.process_partial_hop(sampler.end, sampler.filled())
+        sampler = self._sampler
+        if filled := sampler.filled():
+            self.process_partial_hop(sampler.end, filled)
         for detector in self.detectors:
             if ms := detector.decision_due_ms():
                 wait = min(wait, sampler.read_within(ms))

@@ -69,7 +69,8 @@ class StepCounter:
         state[_MARGIN], state[_CLASSES] = settings[0], len(settings) - 1
         cadences = bytearray(bytes(settings[1:]) + b"\0")  # `unknown` has no cadence.
         pairs, spectrum = zeros("H", _WINDOW_PAIRS), zeros("i", _BINS)
-        self._work = (state, cadences, level, magnitude, pairs, spectrum, array("H", _COSINES))
+        tables = (state, cadences, level, magnitude, pairs, spectrum, array("H", _COSINES))
+        self._work = tables + (_is_gait, _new_stepping_time, goertzel, _add_steps)
 
     def restart(self) -> None:
         self._state[_COUNTED_TO] = self._state[_LEVEL] = 0
@@ -80,11 +81,11 @@ class StepCounter:
     @micropython.native
     def update(self, nll: ptr8, raw: int, activity: int) -> int:
         """Returns the steps so far."""
-        state, cadences, level, magnitude, pairs, spectrum, cosines = self._work
-        if _is_gait(state, cadences, nll, raw, activity, level):
-            duration, bins = _new_stepping_time(pairs, magnitude, state, spectrum), state[_BIN_RANGE]
+        state, cadences, level, magnitude, pairs, spectrum, cosines, is_gait, new_time, goertzel, add_steps = self._work
+        if is_gait(state, cadences, nll, raw, activity, level):
+            duration, bins = new_time(pairs, magnitude, state, spectrum), state[_BIN_RANGE]
             goertzel(bins, pairs, cosines, spectrum)
-            _add_steps(state, spectrum, bins, duration)
+            add_steps(state, spectrum, bins, duration)
         return state[_TOTAL]
 
 

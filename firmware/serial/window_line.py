@@ -28,7 +28,7 @@ _COLON = const(58)
 class WindowLine:
     def __init__(self, recogniser: ActivityRecogniser, with_awake_time: bool = False) -> None:
         layout = import_and_unload("serial.window_layout").lay_out(recogniser, with_awake_time)
-        self._work = layout + (recogniser.results, lap)
+        self._work = layout + (recogniser.results, _put_names, _put_numbers, lap, REPORT_TIME)
         self.fill(0)
 
     @micropython.native
@@ -37,11 +37,11 @@ class WindowLine:
 
         A line cannot hold the time taken to finish it, so its "report" time is that of the line before.
         """
-        line, name_slots, number_slots, padded_names, width, results, lap = self._work
+        line, name_slots, number_slots, padded_names, width, results, put_names, put_numbers, lap, word = self._work
         lap(results, 0)
-        _put_names(line, padded_names, name_slots, results, width)
-        _put_numbers(window, line, line, number_slots, results)
-        lap(results, REPORT_TIME)
+        put_names(line, padded_names, name_slots, results, width)
+        put_numbers(window, line, line, number_slots, results)
+        lap(results, word)
         return line
 
 

@@ -30,15 +30,17 @@ class Classifier:
         gates = reader.take(2 * classes * gated)
         self.scores, self.nll = zeros("i", rows), bytearray(classes)
         scoring = (kernel.evaluate, matvec, self.weights, self.scores, (kernel.count << 8) | rows)
-        deciding = (argmax_and_nll, self.nll, classes, temperature, min_kernel, gates, gated, rows > classes)
-        self._work = scoring + deciding
+        deciding = (argmax_and_nll, self.nll, classes, temperature)
+        rejecting = (min_kernel, rows > classes, within_gates, gates, gated)
+        self._work = scoring + deciding + rejecting
 
     @micropython.native
     def classify(self, vector: bytearray) -> int:
         """Returns the best class, or the number of classes for `unknown`."""
         (
             evaluate, matvec, weights, scores, shape,
-            argmax, nll, classes, temperature, min_kernel, gates, gated, has_reject_row,
+            argmax, nll, classes, temperature,
+            min_kernel, has_reject_row, within_gates, gates, gated,
         ) = self._work  # fmt: skip
         largest_kernel = matvec(weights, evaluate(vector), scores, shape)
         best = argmax(scores, nll, classes, temperature)
