@@ -60,7 +60,8 @@ def show_people(recordings: Sequence[Recording], events: bool) -> None:
     """Shows the seconds of each activity by each person, in which a misread label or path stands out."""
     samples: Counter[tuple[str, str]] = Counter()
     for recording in recordings:
-        for start, stop, activity in recording.event_labels if events else recording.stretches:
+        labels = recording.events if events and recording.events is not None else recording.stretches
+        for start, stop, activity in labels:
             samples[recording.subject, activity] += stop - start
     if not samples:
         return
