@@ -21,8 +21,10 @@ RECORDINGS = [person(9, seconds=3), *hard_inputs()]
 
 WEAR = """
 rig = Rig("Lsm6dsox", 50, 0.03)
-rig.schedule([(14, rig.interrupt)])
+rig.schedule([({seconds}, rig.interrupt)])
 rig.wear()
+"""
+SHOW_LOGS = """
 for name in ("activity.log", "raw.bin"):
     with open("viperhar/" + name, "rb") as file:
         print('{"%s":"%s"}' % (name, file.read().split(b"}")[-1].hex()))
@@ -39,6 +41,11 @@ def without_times(lines):
     return [{key: value for key, value in line.items() if key not in timed} for line in lines]
 
 
+def assert_same_as_unix(board, script, samples, files):
+    lines = map(json.loads, board.run("from rig import Rig\n" + script, rig_files(samples) | files))
+    assert without_times(lines) == without_times(on_rig(script, samples, files))
+
+
 @needs_unix
 @pytest.mark.parametrize("arch", ARCHITECTURES)
 def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
@@ -51,11 +58,13 @@ def test_every_function_runs_and_is_right(arch, trained, detector, monkeypatch):
         assert mismatches(board, each, [gesturing(9, 1), *RECORDINGS], monkeypatch) == 0
 
     files = deployed(trained("compact"), [detector], watchdog=True)
+    samples = gesturing(9, 1).samples
+    assert_same_as_unix(board, WEAR.format(seconds=6), samples, files)  # Uncalibrated, it decides a gesture in mid-hop.
+
     files["viperhar/raw.json"] = b'{"version": 1, "bytes": 99999, "gyroscope": false}'
     files["viperhar/rotation.json"] = Rotation.from_axes("y,-x,z").encode()
-    samples = Rotation.from_axes("-y,x,z").rotate(gesturing(9, 1)).samples  # which the board turns back
-    lines = map(json.loads, board.run("from rig import Rig\n" + WEAR, rig_files(samples) | files))
-    assert without_times(lines) == without_times(on_rig(WEAR, samples, files))
+    samples = Rotation.from_axes("-y,x,z").rotate(gesturing(9, 1)).samples  # The board turns them back.
+    assert_same_as_unix(board, WEAR.format(seconds=14) + SHOW_LOGS, samples, files)
 
     shipped = [path.partition("/")[2].removesuffix(".mpy") for path in build.firmware(arch) if "/bench" not in path]
     idle = {function for name in shipped for function in machine_functions(name)} - board.called

@@ -13,7 +13,7 @@ from .xtensa import Xtensa
 _SINGLETONS = {6: None, 14: False, 30: True}
 _FIRST_OBJECT = 1 << 12
 _SENTINEL = 4  # in place of a value to store: load instead
-_FENCE = b"\xa5" * 16
+_GUARD = b"\xa5" * 16
 _COMPARISONS = ["lt", "gt", "eq", "le", "ge", "ne", None, "is_", None]
 _ARITHMETIC = ["or_", "xor", "and_", "lshift", "rshift", "add", "sub", "mul", None, "floordiv", None, "mod", None]
 _BINARY = _COMPARISONS + _ARITHMETIC + _ARITHMETIC  # first in place, then plain
@@ -86,20 +86,34 @@ class Runtime:
         return _SINGLETONS[word] if word < _FIRST_OBJECT else self._objects[(word - _FIRST_OBJECT) // 8]
 
     def _machine_word(self, value):
-        """A buffer is copied in whole, between fences, even if only a slice of it was passed."""
+        """A buffer is copied in whole, between guard bytes, even if only a slice of it was passed."""
         if value is None or isinstance(value, int):
             return int(value or 0)
         whole = memoryview(value).obj
         if id(whole) not in self._lent:
-            self._lent[id(whole)] = whole, self._scratch.put(_FENCE + bytes(whole) + _FENCE) + len(_FENCE)
+            self._lent[id(whole)] = whole, self._scratch.put(_GUARD + bytes(whole) + _GUARD) + len(_GUARD)
         return self._lent[id(whole)][1] + (_host_address(value) - _host_address(whole) if len(value) else 0)
+
+    def _call_out(self, function, arguments):
+        """Calls Python from machine code. Each sees what the other has written to the buffers that are lent."""
+        lent = self._lent
+        if lent is None:
+            return function(*arguments)
+        self._take_back()
+        before = [bytes(whole) for whole, _ in lent.values()]
+        result = function(*arguments)
+        for (whole, address), content in zip(lent.values(), before, strict=True):
+            if bytes(whole) != content:
+                self.memory.write(address, bytes(whole))
+        self._lent = lent
+        return result
 
     def _take_back(self):
         for whole, address in self._lent.values():
             view = memoryview(whole).cast("B")
-            gated = self.memory.read(address - len(_FENCE), len(view) + 2 * len(_FENCE))
-            assert gated[: len(_FENCE)] == gated[-len(_FENCE) :] == _FENCE, "a kernel wrote outside a buffer"
-            if view != (content := gated[len(_FENCE) : -len(_FENCE)]):
+            guarded = self.memory.read(address - len(_GUARD), len(view) + 2 * len(_GUARD))
+            assert guarded[: len(_GUARD)] == guarded[-len(_GUARD) :] == _GUARD, "a kernel wrote outside a buffer"
+            if view != (content := guarded[len(_GUARD) : -len(_GUARD)]):
                 view[:] = content
         self._lent = None
 
@@ -134,9 +148,9 @@ class Runtime:
             case 18:
                 return word(getattr(operator, _BINARY[a])(value(b), value(c)))
             case 27:
-                return word(value(a)(*map(value, memory.words(c, b))))
+                return word(self._call_out(value(a), map(value, memory.words(c, b))))
             case 28:
-                return word(value(memory.words(c, 1)[0])(*map(value, memory.words(c + 8, a))))
+                return word(self._call_out(value(memory.words(c, 1)[0]), map(value, memory.words(c + 8, a))))
             case 30:  # start a loop, keeping the iterator on the stack
                 return memory.set_words(b, 0, word(iter(value(a))))
             case 31:
