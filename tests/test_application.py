@@ -77,6 +77,7 @@ import micropython
 rig = Rig("Lsm6dsox", 50)
 
 class Unlocking:
+    armed = False
     def __init__(self, method):
         self.method = method
     def __call__(self, a, b=None, c=None):
@@ -84,10 +85,13 @@ class Unlocking:
         while micropython.heap_unlock():
             pass
         self.method(a) if b is None else self.method(a, b, c)
-        micropython.heap_lock()
+        if Unlocking.armed:
+            micropython.heap_lock()
+
+rig.bus.readfrom_mem_into = Unlocking(rig.bus.readfrom_mem_into)  # A driver looks this up only once.
 
 def lock():
-    rig.bus.readfrom_mem_into = Unlocking(rig.bus.readfrom_mem_into)
+    Unlocking.armed = True
     rig.sleep_ms = Unlocking(rig.sleep_ms)
 
 rig.schedule([(65, lock), (200, rig.interrupt)])
