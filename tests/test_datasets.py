@@ -1,3 +1,4 @@
+import io
 import shutil
 from dataclasses import replace
 
@@ -70,6 +71,26 @@ WISDM = lines("1604,B,{ns},{x},{y},{z};", 200, 20, 9.80665)
 DSA = lines(",".join(["{x},{y},{z}" + ",0" * 6] * 5), 125, 25, 9.80665)
 TAG = "{ms};{n};{x};{y};{z};0;"
 QUARTERED = "0;0;0.25006;0;0;0;2\n"
+EMPATICA = "1594140175.0, 1594140175.0, 1594140175.0\n32.0, 32.0, 32.0\n" + lines(
+    "{x:.0f},{y:.0f},{z:.0f}", 320, 32, 64
+)
+
+
+def night(stages=2):
+    """Ten seconds in ICHI14's form, in which each row stands for two samples."""
+    runs = np.zeros(500, [("d", "u1"), ("x", "u1"), ("y", "u1"), ("z", "u1"), ("gt", "i8")])
+    runs["d"], runs["gt"] = 2, stages
+    runs["x"], runs["y"], runs["z"] = np.rint(128 + 32 * np.array(swaying(500, 50))[:, 1:].T)
+    np.save(file := io.BytesIO(), runs)
+    return file.getvalue()
+
+
+def pebble_clip(name, steps):
+    samples = lines("    {{ {x:.0f}, {y:.0f}, {z:.0f}}},", 250, 25, 1000)
+    notes = f"//> TEST_NAME {name}\n//> TEST_EXPECTED {steps}\n//> TEST_EXPECTED_MAX 99\n"
+    return notes + "int samples[] = {\n// 0 seconds\n" + samples + "};\n"
+
+
 LAYOUTS = {
     # files; then each recording's person, position and activity; then the test people
     "selfback": (
@@ -107,7 +128,54 @@ LAYOUTS = {
         [("se01", "waist", "running")],
         ("se01",),
     ),
+    "fallalld": (
+        {f"FallAllD/S{n}_D2_A013_T01_A.dat": lines("{x:.0f},{y:.0f},{z:.0f}", 2380, 238, 4098) for n in ("01", "03")},
+        [("fallalld01", "wrist", None), ("fallalld03", "wrist", None)],
+        ("fallalld03",),
+    ),
+    "nurses": (
+        {f"Stress_dataset/{n}/{n}_1594140175/ACC.csv": EMPATICA for n in ("15", "6B")},
+        [("nurse15", "wrist", None), ("nurse6b", "wrist", None)],
+        ("nurse6b",),
+    ),
+    "stress-predict": ({"Raw_data/S02/ACC.csv": EMPATICA}, [("stress02", "wrist", None)], ()),
+    "ichi14": (
+        {"data/p003.npy": night(), "data/p08a.npy": night()},
+        [("sleeper3", "wrist", "resting"), ("sleeper8", "wrist", "resting")],
+        ("sleeper8",),
+    ),
+    "pebble": (
+        {
+            "step_samples/a.c": pebble_clip("run_30", 30) + pebble_clip("desk", 0),
+            "step_samples/d.c": pebble_clip("w", 9),
+        },
+        [("a", "wrist", "running"), ("a", "wrist", None), ("d", "wrist", "walking")],
+        ("a",),
+    ),
+    "qrowd": (
+        {"datasets/bike.csv": "header\n" + lines('"1e5","2000-01-01 12:00:00",{x},{y},{z},"bike"', 151, 15, 9.80665)},
+        [("qrowd1e5", "carried", "active")],
+        (),
+    ),
+    "geotecinit": (
+        {"DATA/s01/s01_02_sw.csv": "header\n" + lines("{x},{y},{z},0,0,0,{ms},TURNING", 1000, 100, 9.80665)},
+        [("geotec01", "wrist", "walking")],
+        (),
+    ),
+    "journeys": (
+        {
+            f"Data/bike pocket (Ann) 2/{name}.csv": "header\n" + lines("{t},{x},{y},{z}", 1000, 100, 9.80665)
+            for name in ("Accelerometer", "Linear Accelerometer")
+        },
+        [("ann", "carried", "active")],
+        ("ann",),
+    ),
 }
+
+
+def read_layout(name, files, folder):
+    write_files(folder, {path: each.encode() if isinstance(each, str) else each for path, each in files.items()})
+    return SETS[name].read(folder).recordings
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -116,10 +184,13 @@ def test_each_published_layout_unpacked_or_in_a_zip_in_a_zip(name, tmp_path, mon
     with pytest.raises(ViperharError, match=f"{name} is not at"):
         sources.read(name)
     files, expected, test_subjects = LAYOUTS[name]
-    write_files(tmp_path / name / "wrapped", {path: text.encode() for path, text in files.items()})
+    read_layout(name, files, tmp_path / name / "wrapped")
     for _ in ("unpacked", "zipped"):
         found = sources.read(name)
-        assert [(r.subject, r.position, r.stretches[0].activity) for r in found.recordings] == expected
+        first_labels = [r.stretches[0].activity if r.stretches else None for r in found.recordings]
+        assert [
+            (r.subject, r.position, label) for r, label in zip(found.recordings, first_labels, strict=True)
+        ] == expected
         assert found.test_subjects == test_subjects
         for recording in found.recordings:
             assert len(recording.samples) == pytest.approx(500, abs=3)
@@ -127,8 +198,25 @@ def test_each_published_layout_unpacked_or_in_a_zip_in_a_zip(name, tmp_path, mon
             assert recording.samples[:, 1].std() == pytest.approx(4096 * 0.5 / 2**0.5, rel=0.03)
         shutil.make_archive(tmp_path / "outer" / "inner", "zip", tmp_path / name)
         shutil.make_archive(tmp_path / name, "zip", tmp_path / "outer")
-    if name in ("wisdm", "sisfall"):
+    if name in ("wisdm", "sisfall", "pebble"):
         assert found.recordings[0].stretches[0][:2] == pytest.approx((150, 400), abs=2)
+
+
+def test_only_the_time_asleep_is_labelled(tmp_path):
+    awake, rem, moving = 6, 5, 7
+    stages = np.repeat([awake, 2, rem, moving, 1], 100)
+    (recording,) = read_layout("ichi14", {"p002.npy": night(stages)}, tmp_path)
+    assert recording.stretches == ((100, 300, "resting"), (400, 500, "resting"))
+
+
+def test_pebbles_clips_have_their_true_steps(tmp_path):
+    assert [recording.steps for recording in read_layout("pebble", LAYOUTS["pebble"][0], tmp_path)] == [30, 0, 9]
+
+
+def test_a_fall_of_fallalld_lies_at_ten_seconds(tmp_path):
+    files = {f"S01_D3_A{code}_T01_A.dat": "4098,0,0\n" * 4760 for code in ("044", "101")}
+    daily, fall = read_layout("fallalld", files, tmp_path)
+    assert (daily.event_labels, fall.event_labels) == ([], [(425, 575, "fall")])
 
 
 def test_umafalls_scale_is_mended_at_the_ends_and_not_at_a_saturated_impact(tmp_path):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...errors import ViperharError
 from ...files import data_folder
@@ -48,6 +49,9 @@ class Files:
         """Each path that ends so, followed by the pattern's groups."""
         pattern = re.compile(f"(?:^|/){ending}$")
         return ((path, *match.groups()) for path in sorted(self._contents) if (match := pattern.search(path)))
+
+    def content(self, path: str) -> bytes:
+        return self._contents[path]()
 
     def table(self, *paths: str, **options: Any) -> pd.DataFrame:
         """The files one after another, with the options of `pandas.read_csv`."""
@@ -116,3 +120,12 @@ def trial(
         start, stop = max(start, 0), min(stop + 1, run.length)
         stretches = (Stretch(start, stop, activity),) if activity and start < stop else ()
         yield Recording(name, np.vstack(run.pieces), stretches, start_s=run.start, **facts)
+
+
+def labelled_by_row(recording: Recording, seconds: Floats, activities: NDArray[np.str_]) -> Recording:
+    """Labels one of a trial's recordings. Each activity holds from its time until the next, and "" is no label."""
+    changes = np.flatnonzero(np.append(True, activities[1:] != activities[:-1]))
+    length = len(recording.samples)
+    starts = np.clip(np.rint((seconds[changes] - recording.start_s) * RATE_HZ), 0, length).astype(int).tolist()
+    stretches = map(Stretch, starts, [*starts[1:], length], activities[changes].tolist())
+    return replace(recording, stretches=tuple(each for each in stretches if each.activity and each.start < each.stop))
