@@ -110,3 +110,11 @@ def test_the_readme_repeats_the_published_figures():
     )
     whole_board = round(number(cost["Whole board"]), -3)
     assert f"takes {whole_board:,.0f} cycles" in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+@needs_data("pebble")
+def test_the_error_in_steps_at_the_wrist():
+    walks = [recording for recording in turned(viperhar.read("pebble", split="test")) if recording.steps]
+    error = percent(viperhar.evaluate(viperhar.load("everyday"), walks).step_error)
+    assert error == published_row("real-day", "Steps and sleep", "Mean step error")["Result"]
+    assert f"out by {error}" in (ROOT / "README.md").read_text(encoding="utf-8")

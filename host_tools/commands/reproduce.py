@@ -12,13 +12,14 @@ from pathlib import Path
 
 from ...trainer.errors import ViperharError
 from ..output import terminal
-from ..reproduce import anguita, board, bouchut, compact, comparison, events, everyday, pedram
+from ..reproduce import anguita, board, bouchut, compact, comparison, events, everyday, pedram, real_day
 from ..reproduce.document import Document
 from ..reproduce.study import Study
 
 PARTS = {
     "everyday": everyday.write,
     "events": events.write,
+    "real-day": real_day.write,
     "board": board.write,
     "comparison": comparison.write,
     "compact": compact.write,

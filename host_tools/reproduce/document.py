@@ -21,10 +21,11 @@ class Document:
         self._heading = ""
         self.tables: dict[str, list[dict[str, object]]] = {}  # The key is the heading above each.
 
-    def title(self, text: str, scope: str = "Accuracies are on HAPT's test people") -> None:
+    def title(self, text: str, scope: str = "Accuracies are on HAPT's test people", has_cycles: bool = True) -> None:
         self._heading = text
         self._blocks.append(f"# {text}")
-        self.text(f"Written by `viperhar reproduce {self._name}`. {scope}, and cycles emulated.")
+        ending = ", and cycles emulated" if has_cycles else ""
+        self.text(f"Written by `viperhar reproduce {self._name}`. {scope}{ending}.")
 
     def heading(self, text: str) -> None:
         self._heading = text
