@@ -102,7 +102,7 @@ def test_deadlines_use_the_boards_real_costs(cli, train, tmp_path):
     expected = dict(
         zip(model.classes, deadlines.path_cycles(model.classes, model.features, model.classifier), strict=True)
     )
-    lines = list(replay.lines(model, person(9, seconds=4), "rp2040", []))
+    lines = [line for _, line in replay.Replay(model, [person(9, seconds=4)], "rp2040")]
     assert {line["raw"] for line in lines} == set(MOTIONS)
     for line in lines:
         assert 0.85 * expected[line["raw"]] < line["cycles"] <= expected[line["raw"]]
