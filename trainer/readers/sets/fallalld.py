@@ -20,8 +20,8 @@ _TEST_PEOPLE = ("fallalld03", "fallalld09", "fallalld14")
 def _recordings(files: Files) -> Iterator[Recording]:
     for path, person, device, code in files.matching(r"S(\d\d)_D([123])_A(\d+)_T\d+_A\.dat"):
         g = files.table(path).to_numpy(float) * _G_PER_COUNT
-        facts = {"subject": f"fallalld{person}", "position": _POSITIONS[device]}
-        for recording in trial(f"A{code}", np.arange(len(g)) / _RATE_HZ, g, None, **facts):
+        seconds, subject = np.arange(len(g)) / _RATE_HZ, f"fallalld{person}"
+        for recording in trial(f"A{code}", seconds, g, None, subject=subject, position=_POSITIONS[device]):
             yield replace(recording, events=(_FALL,) if int(code) >= _FIRST_FALL_CODE else ())
 
 

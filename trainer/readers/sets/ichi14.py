@@ -22,8 +22,8 @@ def _recordings(files: Files) -> Iterator[Recording]:
         seconds = np.arange(len(counts)) / _RATE_HZ
         run_seconds = (repeats.cumsum() - repeats) / _RATE_HZ
         activities = np.where(np.isin(runs["gt"], _SLEEP_STAGES), "resting", "")
-        facts = {"subject": f"{_PREFIX}{int(person)}", "position": "wrist"}
-        for recording in trial(night, seconds, (counts - _ZERO_COUNTS) / _COUNTS_PER_G, None, **facts):
+        g = (counts - _ZERO_COUNTS) / _COUNTS_PER_G
+        for recording in trial(night, seconds, g, None, subject=f"{_PREFIX}{int(person)}", position="wrist"):
             yield labelled_by_row(recording, run_seconds, activities)
 
 

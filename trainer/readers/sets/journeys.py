@@ -11,8 +11,8 @@ _CLASSES = {"bike": "active", "walk": "walking", "run": "running"}  # A ride in 
 def _recordings(files: Files) -> Iterator[Recording]:
     for path, mode, person in files.matching(r"([a-z]+)[^/(]*\((\w+)\)[^/]*/Accelerometer\.csv"):
         rows = files.table(path, skiprows=1).to_numpy(float)
-        facts = {"subject": person.lower(), "position": "carried"}
-        yield from trial(mode, rows[:, 0], rows[:, 1:4] / GRAVITY, _CLASSES.get(mode), **facts)
+        seconds, g = rows[:, 0], rows[:, 1:4] / GRAVITY
+        yield from trial(mode, seconds, g, _CLASSES.get(mode), subject=person.lower(), position="carried")
 
 
 SET = DataSet(

@@ -16,8 +16,8 @@ def _recordings(files: Files) -> Iterator[Recording]:
         table = files.table(path, skiprows=1, dtype={0: str})
         for person, rows in table.groupby(0):
             g = rows.iloc[:, 2:5].to_numpy(float) / GRAVITY
-            facts = {"subject": f"qrowd{person}", "position": "carried"}
-            yield from trial(mode, np.arange(len(g)) / _RATE_HZ, g, _CLASSES.get(mode), **facts)
+            seconds = np.arange(len(g)) / _RATE_HZ
+            yield from trial(mode, seconds, g, _CLASSES.get(mode), subject=f"qrowd{person}", position="carried")
 
 
 SET = DataSet(
