@@ -24,7 +24,8 @@ def reply(**fields: object) -> None:
 
 def digest(path: str) -> "str | None":
     print(".")  # ampy gives up after 10 s of silence, and every slow job hashes file after file.
-    state, block = sha256(), bytearray(512)
+    gc.collect()  # Otherwise the digests end up strewn over the heap, and leave no room in one piece for the reply.
+    state, block = sha256(), memoryview(bytearray(512))
     try:
         with open(path, "rb") as file:
             while size := file.readinto(block):
