@@ -76,3 +76,8 @@ class Document:
 
 def _cell(value: object) -> str:
     return "n/a" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def percent_or_none(share: float | None) -> str | None:
+    """A share of nothing stays None, which a table shows as n/a."""
+    return None if share is None else percent(share)

@@ -7,8 +7,7 @@ from ...trainer.inference import model_file
 from ...trainer.inference.detector import Detector
 from ...trainer.metrics.events import MISNAMED, MISSED, REPEATED
 from ..benchmark import timing
-from ..output.terminal import percent
-from .document import Document
+from .document import Document, percent_or_none
 from .study import Study, turned
 
 
@@ -28,7 +27,7 @@ def write(study: Study, document: Document) -> None:
     }
     scores = {name: metrics.evaluate(falls, recordings) for name, recordings in tests.items() if recordings}
     rows = (
-        [name, s.events, _share(s.caught), _share(s.quiet), s.false_detections, f"{s.hours:.1f}"]
+        [name, s.events, percent_or_none(s.caught), percent_or_none(s.quiet), s.false_detections, f"{s.hours:.1f}"]
         for name, s in scores.items()
     )
     document.table(["Test", "Falls", "Caught", "Other recordings quiet", "False alarms", "Hours"], rows)
@@ -36,7 +35,12 @@ def write(study: Study, document: Document) -> None:
     document.heading("Transitions")
     document.text("HAPT's test people, streamed whole.")
     s = metrics.evaluate(transitions, study.test)
-    row = [s.events, _share(s.accuracy), *map(s.count, (MISNAMED, REPEATED, MISSED)), f"{s.false_per_hour:.1f}"]
+    row = [
+        s.events,
+        percent_or_none(s.accuracy),
+        *map(s.count, (MISNAMED, REPEATED, MISSED)),
+        f"{s.false_per_hour:.1f}",
+    ]
     header = ["Events", "Found once and named", "Misnamed", "Repeated", "Missed", "False an hour"]
     document.table(
         [*header, "Seconds after the end: median, most"],
@@ -53,7 +57,3 @@ def write(study: Study, document: Document) -> None:
             cost = timing.measure_detector(detector, "rp2040")
             rows.append([f"`{name}`", model_file.size(detector), cost.quiet, cost.event])
         document.table(["Detector", "Bytes", "Cycles, quiet window", "With an event"], rows)
-
-
-def _share(value: float | None) -> str | None:
-    return None if value is None else percent(value)

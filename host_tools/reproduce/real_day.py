@@ -10,7 +10,7 @@ from ...trainer.inference.detector import Detector
 from ...trainer.inference.model import Model
 from ...trainer.recording import RATE_HZ, UNKNOWN, Recording, Stretch
 from ..output.terminal import percent
-from .document import Document
+from .document import Document, percent_or_none
 from .study import Study
 
 
@@ -45,7 +45,7 @@ def _falls(study: Study, document: Document, nights: Sequence[Recording]) -> Non
     for position in ("wrist", "waist", "neck"):
         if own := [trial for trial in trials if trial.position == position]:
             score = metrics.evaluate(falls, own)
-            rows.append([position, score.events, percent(score.caught or 0), percent(score.quiet or 0)])
+            rows.append([position, score.events, percent_or_none(score.caught), percent_or_none(score.quiet)])
     document.table(["Worn at the", "Falls", "Caught", "Other trials quiet"], rows)
 
 
@@ -55,8 +55,8 @@ def _everyday(study: Study, document: Document, nights: Sequence[Recording]) -> 
     document.text("Pebble's true counts are round targets, such as 100 steps. The cyclists carry a phone in a pocket.")
     rows = []
     if walks := [recording for recording in study.turned("pebble") if recording.steps]:
-        error = metrics.evaluate(everyday, walks).step_error or 0
-        rows.append([f"Mean step error on Pebble's {len(walks)} test walks, at the wrist", percent(error)])
+        error = metrics.evaluate(everyday, walks).step_error
+        rows.append([f"Mean step error on Pebble's {len(walks)} test walks, at the wrist", percent_or_none(error)])
     if rides := [recording for recording in study.turned("journeys") if recording.name == "bike"]:
         steps = sum(int(everyday.trace(ride).steps[-1]) for ride in rides if ride.windows)
         hours = sum(len(ride.samples) for ride in rides) / RATE_HZ / 3600
